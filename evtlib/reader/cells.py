@@ -1,0 +1,57 @@
+"""How numbers and missing values are spelled. The patterns suit both `re` and polars."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+NA_MARKERS = (
+    *("", "NA", "na", "N/A", "n/a", "N.A.", "n.a.", "#N/A", "<NA>", "\\N"),
+    *("NaN", "nan", "-nan", "NAN", "NULL", "Null", "null", "None"),
+    *(".", "..", "?", "-", "--", "\N{EN DASH}", "\N{EM DASH}"),
+)
+# Not NFKC, which would turn 10² into 102.
+LOOKALIKES = {
+    **dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}", "-"),
+    **dict.fromkeys("\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}", " "),
+    "\N{RIGHT SINGLE QUOTATION MARK}": "'",
+    **{chr(ord(plain) + 0xFEE0): plain for plain in "0123456789+-.,"},  # full-width forms
+}
+OTHER_MARK = {".": ",", ",": "."}
+
+
+def number_pattern(decimal: str) -> str:
+    grouped = "|".join(f"(?:[{mark}][0-9]{{3}})+" for mark in OTHER_MARK[decimal] + " '")
+    whole = f"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:{grouped}))"
+    return f"^[+-]?(?:{whole}(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][+-]?[0-9]+)?$"
+
+
+_NUMBER = re.compile(f"{number_pattern('.')}|{number_pattern(',')}|(?i:[+-]?inf(inity)?$)")
+_AMOUNT = re.compile(r"(?:[^\w#]*|[A-Z]{3} )(\d[\d.,' ]*?)(?:[^\w]*|\s*[^\W\d]{1,4})")
+_PLAIN = str.maketrans(LOOKALIKES)
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.match(cell.translate(_PLAIN)))
+
+
+def is_amount(cell: str) -> bool:
+    """A number, perhaps with a unit, a currency or brackets."""
+    if is_number(cell):
+        return True
+    match = len(cell) < 40 and _AMOUNT.fullmatch(cell.translate(_PLAIN))
+    return bool(match and is_number(match[1]))
+
+
+def is_missing(cell: str, na: Sequence[str]) -> bool:
+    return cell in NA_MARKERS or cell in na
+
+
+def mostly_amounts(cells: Iterable[str], na: Sequence[str]) -> bool:
+    """Lenient, so that a stray word or a unit is reported instead of hiding its column."""
+    votes = [is_amount(cell) for cell in cells if not is_missing(cell, na)]
+    return any(votes) and 3 * sum(votes) >= len(votes)
+
+
+def counts_up(cells: Sequence[str]) -> bool:
+    if not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
+        return False
+    return len({int(cell) - position for position, cell in enumerate(cells)}) == 1

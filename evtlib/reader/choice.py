@@ -1,0 +1,95 @@
+"""Choose the column to read."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import polars as pl
+
+from .cells import NA_MARKERS, mostly_amounts
+from .table import SAMPLE_ROWS, Request, Table, quote
+
+UNNAMED = re.compile(r"|Unnamed: 0(\.\d+)?|\.\.\.1")
+COUNTER_NAME = re.compile(r"(?i:index|id|row|row ?names|no\.?|nr\.?|obs)|#")
+
+
+def column_name(table: Table, position: int) -> str:
+    return table.names[position] or f"column {position + 1}"
+
+
+def choose_column(table: Table, request: Request) -> int:
+    everything = range(len(table.names))
+    if request.column is not None:
+        return _requested(table, request.column, request)
+    if len(everything) == 1:
+        return 0
+    numeric = [position for position in everything if _is_numeric(table, position, request)]
+    labels = [position for position in numeric if _labels_rows(table, position, numeric)]
+    candidates = [position for position in numeric if position not in labels]
+    if len(candidates) > 1:
+        raise ValueError(
+            f"several columns hold numbers; choose with --column from {_list(table, candidates)}"
+        )
+    if not candidates:
+        raise ValueError(
+            f"no column holds numbers{' other than row numbers' * bool(labels)}; "
+            f"give the --delimiter, or choose with --column from {_list(table, everything)}"
+        )
+    if labels:
+        request.notes.append(f"Ignored the row numbers in column {_list(table, labels)}.")
+    if others := [position for position in everything if position not in numeric]:
+        request.notes.append(f"Ignored columns without numbers: {_list(table, others)}.")
+    return candidates[0]
+
+
+def _requested(table: Table, wanted: str, request: Request) -> int:
+    exact = [i for i, name in enumerate(table.names) if name and name == wanted]
+    matches = exact or [i for i, name in enumerate(table.names) if _key(name) == _key(wanted)]
+    if len(matches) == 1:
+        if wanted.isdecimal():
+            request.notes.append(f"Took --column {wanted} as a name, not as a position.")
+        return matches[0]
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(table.names):
+        return int(wanted) - 1
+    problem = "several columns are called" if matches else "it has no column"
+    listed = _list(table, matches or range(len(table.names)))
+    hint = "" if any(table.names) else ", or give --header if the first row holds names"
+    raise ValueError(
+        f"{problem} {quote(wanted)}; give --column a name or position from {listed}{hint}"
+    )
+
+
+def _key(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def _is_numeric(table: Table, position: int, request: Request) -> bool:
+    present = pl.col("stored").is_not_null() | ~pl.col("text").is_in([*NA_MARKERS, *request.na])
+    cells = table.load(position, table.height // SAMPLE_ROWS + 1).filter(present)
+    if cells.is_empty():  # a sparse column can slip through the sample
+        cells = table.load(position, 1).filter(present).head(SAMPLE_ROWS)
+    shown = cells["stored"].cast(pl.String).fill_null(cells["text"])
+    return mostly_amounts(shown, request.na)
+
+
+def _labels_rows(table: Table, position: int, numeric: list[int]) -> bool:
+    if position in table.row_labels:
+        return True
+    name, has_header = table.names[position], any(table.names)
+    unnamed = has_header and UNNAMED.fullmatch(name)
+    first_of_bare = not has_header and position == 0 and len(numeric) > 1
+    if not (unnamed or first_of_bare or COUNTER_NAME.fullmatch(name)) or position != numeric[0]:
+        return False
+    cells = table.load(position, 1)
+    values = cells["stored"].fill_null(cells["text"].cast(pl.Float64, strict=False))
+    if values.has_nulls():
+        return False
+    if values[0] in (0, 1) and (values.diff() == 1).all():
+        return True
+    # Filtering or sorting a frame leaves gaps in its index.
+    return bool(unnamed) and position == 0 and (values % 1 == 0).all()
+
+
+def _list(table: Table, positions: Iterable[int]) -> str:
+    entries = [f"{i + 1} ({quote(table.names[i])})".removesuffix(" ('')") for i in positions]
+    return ", ".join(entries[:20]) + ", ..." * (len(entries) > 20)

@@ -1,0 +1,84 @@
+"""Find the character that separates the columns of a text file."""
+
+import polars as pl
+
+from .cells import counts_up, is_missing, is_number
+from .fields import WHITESPACE, as_lists, split
+from .table import Request, quote
+
+# Rarest within cells first.
+CANDIDATES = ("\t", ";", "|", ",", WHITESPACE)
+NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma": ",", "semicolon": ";"}
+
+
+def named_delimiter(name: str) -> str:
+    delimiter = NAMES.get(name.lower(), name)
+    if len(delimiter) != 1 or delimiter in '"\n':
+        raise ValueError(f"--delimiter takes one character, 'tab' or 'space', not {name!r}")
+    return delimiter
+
+
+def find_delimiter(sample: pl.DataFrame, request: Request) -> str | None:
+    """The delimiter of lines (`row`, `line`), or None if they hold one column."""
+    lines = sample["line"].str.strip_chars().to_list()
+    without_numbers = None
+    for delimiter in CANDIDATES:
+        records = as_lists(split(sample["line"], delimiter))
+        # Titles and the header are in the first half.
+        body = [
+            (line, fields)
+            for line, fields in list(zip(lines, records, strict=True))[len(lines) // 2 :]
+            if not is_missing(line, request.na) or len(fields) > 1
+        ]
+        divided = [(line, fields) for line, fields in body if len(fields) > 1]
+        if not divided or 2 * len(divided) < len(body):
+            continue
+        if 2 * sum(_inside_numbers(delimiter, line) for line, _ in divided) >= len(divided):
+            if _separates_numbers(delimiter, sample, records, request):
+                return delimiter
+        elif any(is_number(field) for _, fields in divided for field in fields):
+            return delimiter
+        elif delimiter != WHITESPACE:
+            without_numbers = without_numbers or delimiter
+    return without_numbers
+
+
+def _inside_numbers(delimiter: str, line: str) -> bool:
+    """Could each delimiter in the line be a decimal mark or a thousands separator instead?"""
+    if delimiter not in (",", WHITESPACE):
+        return False
+    words = [word for word in line.split() if delimiter in word]
+    return is_number(line) or (bool(words) and all(is_number(w) and w[-1] != "," for w in words))
+
+
+def _separates_numbers(
+    delimiter: str, sample: pl.DataFrame, records: list[list[str]], request: Request
+) -> bool:
+    """Are lines such as `12,5` or `1 234` two numbers rather than one?"""
+    lines = sample["line"].str.strip_chars().to_list()
+    first = next(i for i, fields in enumerate(records) if any(map(is_number, fields)))
+    data = [i for i in range(first, len(lines)) if any(map(is_number, records[i]))]
+    above = [i for i in range(first) if not is_missing(lines[i], request.na)]
+    header = above[-1] if above else None
+    header_divided = header is not None and len(records[header]) > 1
+    rectangular = len({len(records[i]) for i in data}) == 1
+    if rectangular and any(
+        not _inside_numbers(delimiter, lines[i])
+        and all(is_number(field) or is_missing(field, request.na) for field in records[i])
+        for i in data
+    ):
+        return True
+    if header is not None and header_divided and delimiter == "," and ", " not in lines[header]:
+        return request.decimal != ","
+    zero_padded = any(f[:1] == "0" and f[1:2].isdigit() for i in data for f in records[i][1:])
+    if request.decimal or zero_padded or not rectangular:
+        return False
+    numbered = len(data) > 2 and counts_up([records[i][0] for i in data])
+    if header is not None and not header_divided and not numbered:
+        return False
+    name = "space" if delimiter == WHITESPACE else "','"
+    raise ValueError(
+        f"row {sample['row'][first]}: {quote(lines[first])} may be one number or several; "
+        f"give --delimiter {name} for columns, or else the decimal mark: "
+        "--decimal ',' or --decimal '.'"
+    )

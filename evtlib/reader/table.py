@@ -1,0 +1,59 @@
+"""What the stages of the reader hand to each other."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import polars as pl
+
+SAMPLE_ROWS = 1000
+
+
+@dataclass(frozen=True)
+class Request:
+    """The user's options, and the notes that the stages leave for the user."""
+
+    column: str | None
+    decimal: str | None
+    delimiter: str | None
+    encoding: str | None
+    sheet: str | None
+    header: bool | None
+    skip: int
+    na: Sequence[str]
+    notes: list[str] = field(default_factory=list)
+
+    def note_rows(self, action: str, noun: str, rows: pl.Series) -> None:
+        if count := len(rows):
+            plural = "s" * (count > 1)
+            listed = ", ".join(map(str, rows.head(5))) + ", ..." * (count > 5)
+            self.notes.append(f"{action} {count:,} {noun}{plural} (row{plural} {listed}).")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells whose roles (title, header, data) are not yet known.
+
+    `records` has `row`, as the user's editor counts, and `cells`, a list of strings.
+    A sheet adds `stored`, a list of the cells that are numbers in the file itself.
+    """
+
+    records: pl.DataFrame
+    delimiter: str | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns of data. `load(position, step)` gives every step-th cell of one.
+
+    A loaded cell has a `row`, a `text` and, where the file holds a true number, `stored`.
+    """
+
+    names: list[str]
+    height: int
+    load: Callable[[int, int], pl.DataFrame]
+    row_labels: frozenset[int] = frozenset()
+    suggests_decimal_comma: bool = False
+
+
+def quote(text: str) -> str:
+    return repr(text if len(text) <= 60 else text[:57] + "...")
