@@ -1,0 +1,109 @@
+"""Estimators for the tails of distributions.
+
+The names in `__all__` are the public interface.
+"""
+
+from evtlib import distributions
+from evtlib.errors import EvtlibWarning, OutsideTheoryWarning
+from evtlib.estimators.classical import generalized_hill, mean_of_order_p, moment, pickands
+from evtlib.estimators.corrected import corrected_hill
+from evtlib.estimators.endpoints import (
+    endpoint_cooke,
+    endpoint_fraga_alves_neves,
+    endpoint_gpd_ml,
+    endpoint_gpd_pwm,
+    endpoint_hall,
+    endpoint_jackknife,
+    endpoint_maximum,
+    endpoint_moment,
+    endpoint_moment_top_two,
+    endpoint_robson_whitlock,
+)
+from evtlib.estimators.gpd import gpd_ml, gpd_pwm
+from evtlib.estimators.high_order_moments import (
+    endpoint_high_order_moments,
+    endpoint_high_order_moments_any_sign,
+    high_order_moments_variance,
+    index_high_order_moments,
+)
+from evtlib.estimators.quantiles import (
+    corrected_weissman_probability,
+    corrected_weissman_quantile,
+    gpd_ml_probability,
+    gpd_ml_quantile,
+    gpd_pwm_probability,
+    gpd_pwm_quantile,
+    moment_probability,
+    moment_quantile,
+    weissman_probability,
+    weissman_quantile,
+)
+from evtlib.estimators.ratios import hill, hill_mgf, pareto_fit_test, ratio_index, ratio_law
+from evtlib.estimators.rho.family import RhoMember
+from evtlib.estimators.rho.named import (
+    rho_ciuperca_mercadier,
+    rho_excesses,
+    rho_fraga_alves,
+    rho_gomes,
+    rho_member,
+    rho_spacings,
+    rho_spacings_equal_tau,
+)
+from evtlib.estimators.thresholds import double_threshold, double_threshold_variance
+from evtlib.result import Estimate, Interval
+from evtlib.sample import Sample
+
+__all__ = [
+    "Estimate",
+    "EvtlibWarning",
+    "Interval",
+    "OutsideTheoryWarning",
+    "RhoMember",
+    "Sample",
+    "corrected_hill",
+    "corrected_weissman_probability",
+    "corrected_weissman_quantile",
+    "distributions",
+    "double_threshold",
+    "double_threshold_variance",
+    "endpoint_cooke",
+    "endpoint_fraga_alves_neves",
+    "endpoint_gpd_ml",
+    "endpoint_gpd_pwm",
+    "endpoint_hall",
+    "endpoint_high_order_moments",
+    "endpoint_high_order_moments_any_sign",
+    "endpoint_jackknife",
+    "endpoint_maximum",
+    "endpoint_moment",
+    "endpoint_moment_top_two",
+    "endpoint_robson_whitlock",
+    "generalized_hill",
+    "gpd_ml",
+    "gpd_ml_probability",
+    "gpd_ml_quantile",
+    "gpd_pwm",
+    "gpd_pwm_probability",
+    "gpd_pwm_quantile",
+    "high_order_moments_variance",
+    "hill",
+    "hill_mgf",
+    "index_high_order_moments",
+    "mean_of_order_p",
+    "moment",
+    "moment_probability",
+    "moment_quantile",
+    "pareto_fit_test",
+    "pickands",
+    "ratio_index",
+    "ratio_law",
+    "rho_ciuperca_mercadier",
+    "rho_excesses",
+    "rho_fraga_alves",
+    "rho_gomes",
+    "rho_member",
+    "rho_spacings",
+    "rho_spacings_equal_tau",
+    "weissman_probability",
+    "weissman_quantile",
+]

@@ -1,0 +1,104 @@
+"""Validation of numerical arguments, in one place."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+
+def finite_array(name: str, given: ArrayLike) -> Floats:
+    """`given` as float64, copied only if it has to be converted."""
+    if np.ma.is_masked(given):
+        raise ValueError(f"{name} has masked entries; remove them first")
+    try:
+        raw = np.asarray(given)
+    except ValueError:
+        raise ValueError(f"{name} must hold numbers in rows of equal length") from None
+    is_text = raw.dtype.kind == "O" and any(isinstance(v, str | bytes) for v in raw.flat)
+    if is_text or raw.dtype.kind not in "iufO":
+        raise ValueError(f"{name} must hold real numbers, not values of type {raw.dtype}")
+    try:
+        values = raw.astype(np.float64, copy=False)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{name} must hold real numbers: {error}") from None
+    finite = np.isfinite(values)
+    if not finite.all():
+        bad = np.argwhere(~np.atleast_1d(finite))
+        kind = "NaN (missing)" if np.isnan(values).any() else "infinite"
+        first = ", ".join(map(str, bad[0]))
+        raise ValueError(
+            f"{name} must be finite, but holds {kind} values: "
+            f"{len(bad)} not finite, the first at index {first}"
+        )
+    return values
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A tuning argument: always a 1-D array, remembering whether it was given as a scalar."""
+
+    values: NDArray[Any]
+    scalar: bool
+
+    @property
+    def last(self) -> int:
+        """The largest rank."""
+        return int(self.values.max())
+
+    def pick(self, path: NDArray[Any]) -> NDArray[Any]:
+        """The entries at these ranks, from a path whose last axis runs over k = 1, 2, ..."""
+        return path[..., self.values - 1]
+
+
+class WholePath(Grid):
+    """The ranks 1, 2, ..., which are picked without a copy."""
+
+    @property
+    def last(self) -> int:
+        return len(self.values)
+
+    def pick(self, path: NDArray[Any]) -> NDArray[Any]:
+        return path[..., : self.last]
+
+
+def grid(name: str, given: ArrayLike, *, above: float = -math.inf, below: float = math.inf) -> Grid:
+    """A scalar or 1-D grid of real numbers strictly between two bounds."""
+    values = finite_array(name, given)
+    if values.ndim > 1 or values.size == 0:
+        raise ValueError(f"{name} must be a number or a non-empty 1-D grid, got {values.shape}")
+    for bad, rule in ((values <= above, f"above {above:g}"), (values >= below, f"below {below:g}")):
+        if bad.any():
+            raise ValueError(f"{name} must be {rule}, got {values[bad].flat[0]:g}")
+    return Grid(values.flatten(), values.ndim == 0)
+
+
+def number(
+    name: str, given: ArrayLike, *, above: float = -math.inf, below: float = math.inf
+) -> float:
+    """One real number strictly between two bounds."""
+    checked = grid(name, given, above=above, below=below)
+    if not checked.scalar:
+        raise ValueError(f"{name} must be one number, not a grid")
+    return float(checked.values[0])
+
+
+def ranks(name: str, given: ArrayLike | None, *, most: int, n: int | None = None) -> Grid:
+    """Whole numbers from 1 to `most`; None stands for all of them."""
+    if most < 1:
+        raise ValueError(f"x is too short: with n = {n} there is no valid {name}")
+    if given is None:
+        return WholePath(np.arange(1, most + 1), scalar=False)
+    checked = grid(name, given)
+    values = checked.values
+    bad = (values != np.floor(values)) | (values < 1) | (values > most)
+    if bad.any():
+        size = "" if n is None else f" for n = {n}"
+        raise ValueError(
+            f"{name} must be a whole number from 1 to {most}{size}, got {values[bad][0]:g}"
+        )
+    return Grid(values.astype(np.int64), checked.scalar)

@@ -1,0 +1,1 @@
+"""Estimators, one module a family. The public names are exported by `evtlib`."""

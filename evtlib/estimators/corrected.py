@@ -1,0 +1,95 @@
+"""Hill's estimator with its leading bias removed."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from evtlib.arguments import Floats, Grid, grid
+from evtlib.estimators.ratios import gamma_limits
+from evtlib.registry import estimator
+from evtlib.result import Estimate, result
+from evtlib.sample import Data, Sample, counts, extend_power_sums, mean_excess
+
+
+@dataclass(frozen=True)
+class CorrectedFit:
+    """Arrays that broadcast to (rows, k, rho, beta), and the grids behind the last three axes."""
+
+    gamma: Floats
+    rho: Floats
+    beta: Floats
+    drift: Floats  # beta (n/k)**rho: the second-order function over gamma
+    axes: tuple[dict[str, Grid], ...]
+
+
+@estimator("gamma")
+def corrected_hill(
+    x: Data, k: ArrayLike | None = None, rho: ArrayLike | None = None, beta: ArrayLike | None = None
+) -> Estimate:
+    """M_1 (1 - beta (n/k)**rho / (1 - rho)), for gamma > 0 (Caeiro, Gomes and Pestana, 2005).
+
+    By default rho is that of Fraga Alves, Gomes and de Haan (2003) and beta that of Gomes and
+    Martins (2002), both at k1 = floor(m**0.999), where m counts the positive values. They are
+    returned as `.rho` and `.beta`. The interval is Hill's, which takes them as known.
+    """
+    sample = Sample.of(x)
+    ks = sample.ranks(k)
+    fit = corrected_fit(sample, ks, rho, beta)
+    interval = partial(gamma_limits, fit.gamma, ks.values[:, None, None])
+    fitted = {"rho": fit.rho, "beta": fit.beta}
+    return result(sample, fit.gamma, *fit.axes, interval=interval, fitted=fitted)
+
+
+def corrected_fit(
+    sample: Sample, k: Grid, rho: ArrayLike | None, beta: ArrayLike | None
+) -> CorrectedFit:
+    rho_axis = {} if rho is None else {"rho": grid("rho", rho, below=0)}
+    beta_axis = {} if beta is None else {"beta": grid("beta", beta)}
+    needs_all = rho is None or beta is None
+    spacings = sample.log_spacings(sample.n - 1 if needs_all else k.last)
+    usable = [row[np.isfinite(row)] for row in spacings]
+    if rho_axis:
+        rhos = np.tile(rho_axis["rho"].values, (sample.rows, 1))
+    else:
+        rhos = np.array([[_default_rho(row)] for row in usable])
+    if beta_axis:
+        betas = beta_axis["beta"].values
+    else:
+        pairs = zip(usable, rhos, strict=True)
+        found = [[_default_beta(row, r, sample.n) for r in own] for row, own in pairs]
+        betas = np.array(found)[:, None, :, None]
+    rhos = rhos[:, None, :, None]
+    drift = betas * (sample.n / k.values[:, None, None]) ** rhos
+    gamma = k.pick(mean_excess(spacings))[..., None, None] * (1 - drift / (1 - rhos))
+    return CorrectedFit(gamma, rhos, betas, drift, ({"k": k}, rho_axis, beta_axis))
+
+
+def _high_rank(spacings: Floats, power: float) -> int:
+    return min(int((len(spacings) + 1) ** power), len(spacings))
+
+
+def _default_rho(spacings: Floats) -> float:
+    """Of the paths for tau = 0 and 1, the end of the steadier one, forced to be negative."""
+    first, last = _high_rank(spacings, 0.995), _high_rank(spacings, 0.999)
+    if first < 2:
+        return np.nan
+    sums = extend_power_sums([counts(spacings[:last])], spacings[:last], 3)
+    k, first_sum, second_sum, third_sum = (path[first - 1 :] for path in sums)
+    roots = np.array([first_sum / k, np.sqrt(second_sum / k / 2), np.cbrt(third_sum / k / 6)])
+    ratios = np.array([(s[0] - s[1]) / (s[1] - s[2]) for s in (np.log(roots), roots)])
+    paths = -np.abs(3 * (ratios - 1) / (ratios - 3))
+    spread = np.square(paths - np.median(paths, axis=1, keepdims=True)).sum(axis=1)
+    return float(paths[int(spread[1] < spread[0]), -1])
+
+
+def _default_beta(spacings: Floats, rho: float, n: int) -> float:
+    k = _high_rank(spacings, 0.999)
+    if k < 2:
+        return np.nan
+    j = counts(spacings[:k])
+    weights, scaled = (j / k) ** -rho, j * spacings[:k]
+    plain, once, twice = scaled.mean(), (weights * scaled).mean(), (weights**2 * scaled).mean()
+    mean_weight = weights.mean()
+    return np.power(k / n, rho) * (mean_weight * plain - once) / (mean_weight * once - twice)

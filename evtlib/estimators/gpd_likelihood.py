@@ -1,0 +1,102 @@
+"""The best interior maximum of the generalised Pareto likelihood.
+
+With theta = shape/scale the shape is the mean of log(1 + theta y), which leaves a search in one
+variable (Grimshaw, 1993). It runs over s = log(1 + theta max(y)): the score is scanned across a
+range that holds every local maximum, each is refined, and the highest wins. A local optimiser
+would miss some, and the global supremum is infinite, at a shape below -1.
+"""
+
+import numpy as np
+
+from evtlib.arguments import Floats, Integers
+
+SCAN_STEP = 0.5
+ZOOM_POINTS = 9
+ZOOM_ROUNDS = 5
+LARGEST_POSITION = 600.0  # exp() of it is still finite
+# The score is 0/0 at the exponential law, s = 0, and rounding swamps it just beside.
+NEAR_EXPONENTIAL = 1e-7
+
+
+class _Profile:
+    """Many fits at once: a row of excesses each, scaled to a maximum of 1 and padded with 0."""
+
+    def __init__(self, excesses: Floats, count: Floats) -> None:
+        self.excesses, self.count = excesses, count
+
+    def shape(self, position: Floats, fit: Integers) -> Floats:
+        products = np.expm1(position)[:, None] * self.excesses[fit]
+        return np.log1p(products).sum(axis=1) / self.count[fit]
+
+    def score(self, position: Floats, fit: Integers) -> Floats:
+        """The slope of the profile log-likelihood in s."""
+        position = np.where(np.abs(position) < NEAR_EXPONENTIAL, NEAR_EXPONENTIAL, position)
+        products = self.excesses[fit]
+        products *= np.expm1(position)[:, None]
+        work = np.log1p(products)
+        shape = work.sum(axis=1) / self.count[fit]
+        products /= np.add(products, 1, out=work)
+        share = products.sum(axis=1) / self.count[fit]
+        return (shape - share * (1 + shape)) / (-np.expm1(-position) * shape)
+
+    def search_range(self) -> tuple[Floats, Floats]:
+        # At a maximum, 1 + shape and the mean of 1/(1 + theta y) are reciprocal and within a
+        # factor `count` of 1, which bounds s from below. Above, theta < 2 mean / min**2.
+        smallest = np.where(self.excesses > 0, self.excesses, 1).min(axis=1)
+        high = np.logaddexp(0, np.log(2) - 2 * np.log(smallest))
+        # Tighter: a root needs theta min(y) <= shape <= s.
+        high = np.minimum(high, np.log1p(high / smallest))
+        return -2 * np.log(self.count) - 2, np.minimum(high + SCAN_STEP, LARGEST_POSITION)
+
+    def brackets(self) -> tuple[Integers, Floats, Floats]:
+        """Intervals over which the score turns from positive to negative."""
+        low, high = self.search_range()
+        fit = np.arange(len(low))
+        points, found = int((high - low).max() / SCAN_STEP) + 2, []
+        for _ in range(1 + ZOOM_ROUNDS):
+            at = np.linspace(low, high, points)
+            score = np.array([self.score(position, fit) for position in at])
+            step, which = np.nonzero((score[:-1] > 0) & (score[1:] <= 0))
+            found.append((fit[which], at[step, which], at[step + 1, which]))
+            # Where the score nears zero and turns back, two close roots may hide between points.
+            sign = np.sign(score[1:-1])
+            before, here, after = score[:-2] * sign, score[1:-1] * sign, score[2:] * sign
+            close = (here < before) & (here <= after) & (2 * here < np.maximum(before, after))
+            step, which = np.nonzero(close)
+            if not len(step):
+                break
+            fit, low, high, points = fit[which], at[step, which], at[step + 2, which], ZOOM_POINTS
+        fits, lows, highs = (np.concatenate(part) for part in zip(*found, strict=True))
+        return fits, lows, highs
+
+
+def maximise_likelihood(excesses: Floats, count: Floats) -> tuple[Floats, Floats]:
+    """Shape and scale for each row; NaN where the likelihood has no interior maximum.
+
+    A row holds `count` excesses, the largest first, and zeros after them.
+    """
+    largest = excesses[:, 0]
+    shapes, scales = np.full((2, len(largest)), np.nan)
+    usable = np.flatnonzero((largest > 0) & np.isfinite(largest) & (count > 1))
+    if not len(usable):
+        return shapes, scales
+    profile = _Profile(excesses[usable] / largest[usable, None], count[usable])
+    fit, low, high = profile.brackets()
+    if not len(fit):
+        return shapes, scales
+    root = _find_root(profile, fit, low, high)
+    shape = profile.shape(root, fit)
+    scale = shape / np.expm1(root)
+    by_likelihood = np.lexsort((np.log(scale) + shape, fit))
+    best = by_likelihood[np.unique(fit[by_likelihood], return_index=True)[1]]
+    rows = usable[fit[best]]
+    shapes[rows], scales[rows] = shape[best], scale[best] * largest[rows]
+    return shapes, scales
+
+
+def _find_root(profile: _Profile, fit: Integers, low: Floats, high: Floats) -> Floats:
+    from scipy.optimize.elementwise import find_root  # slow to import, and seldom needed
+
+    tolerances = {"xatol": 1e-13, "xrtol": 1e-13}
+    root = find_root(profile.score, (low, high), args=(fit,), tolerances=tolerances).x
+    return np.where(root == 0, NEAR_EXPONENTIAL, root)

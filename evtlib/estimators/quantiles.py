@@ -1,0 +1,180 @@
+"""Extreme quantiles and exceedance probabilities.
+
+`p` is a probability of exceedance, and `q` a value in the data's unit.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from evtlib.arguments import Floats, Grid, grid
+from evtlib.estimators.corrected import CorrectedFit, corrected_fit
+from evtlib.estimators.tail_fit import TailFit, box_cox, likelihood_fit, moment_fit, pwm_fit
+from evtlib.registry import estimator
+from evtlib.result import Estimate, Limits, normal_limits, result
+from evtlib.sample import Data, Sample, log_ratio
+
+Fitter = Callable[[Sample, Grid], TailFit]
+NEWTON_STEPS = 30
+
+
+def _pareto_variance(reach: Floats, k: Floats, n: int) -> Floats:
+    """The variance of log(probability), or of log(quantile) / gamma, under a power tail."""
+    return reach**2 / k + 1 / k - 1 / n
+
+
+def _log_limits(centre: Floats, variance: Floats, ceiling: float, level: float) -> Limits:
+    low, high = normal_limits(np.log(centre), variance, level)
+    return np.exp(low), np.minimum(np.exp(high), ceiling)
+
+
+def _hill_and_threshold(sample: Sample, k: Grid) -> tuple[Floats, Floats]:
+    gamma = k.pick(sample.mean_log_excess(k.last))
+    return gamma[..., None], sample.threshold(k)[..., None]
+
+
+def _log_height(q: Floats, threshold: Floats) -> Floats:
+    return np.where(q >= threshold, log_ratio(q, threshold), np.nan)
+
+
+@estimator("quantile")
+def weissman_quantile(x: Data, k: ArrayLike | None = None, p: ArrayLike = 0.001) -> Estimate:
+    """X(k+1) (k/(n p))**hill, for gamma > 0 (Weissman, 1978)."""
+    sample = Sample.of(x)
+    ks, ps = sample.ranks(k), grid("p", p, above=0, below=1)
+    gamma, threshold = _hill_and_threshold(sample, ks)
+    count = ks.values[:, None]
+    reach = np.log(count / (sample.n * ps.values))
+    values = threshold * np.exp(gamma * reach)
+    variance = gamma**2 * _pareto_variance(reach, count, sample.n)
+    interval = partial(_log_limits, values, variance, np.inf)
+    return result(sample, values, {"k": ks}, {"p": ps}, interval=interval)
+
+
+@estimator("probability")
+def weissman_probability(x: Data, k: ArrayLike | None, q: ArrayLike) -> Estimate:
+    """(k/n) (q/X(k+1))**(-1/hill), for gamma > 0 (Weissman, 1978); undefined below X(k+1)."""
+    sample = Sample.of(x)
+    ks, qs = sample.ranks(k), grid("q", q)
+    gamma, threshold = _hill_and_threshold(sample, ks)
+    count = ks.values[:, None]
+    reach = _log_height(qs.values, threshold) / np.where(gamma > 0, gamma, np.nan)
+    values = count / sample.n * np.exp(-reach)
+    interval = partial(_log_limits, values, _pareto_variance(reach, count, sample.n), 1)
+    return result(sample, values, {"k": ks}, {"q": qs}, interval=interval)
+
+
+def _corrected_parts(fit: CorrectedFit) -> tuple[Floats, Floats, Floats]:
+    """gamma, rho and drift, with an axis for p or q after that of k."""
+    gamma = np.where(fit.gamma > 0, fit.gamma, np.nan)
+    return gamma[:, :, None], fit.rho[:, :, None], fit.drift[:, :, None]
+
+
+@estimator("quantile")
+def corrected_weissman_quantile(
+    x: Data,
+    k: ArrayLike | None = None,
+    p: ArrayLike = 0.001,
+    rho: ArrayLike | None = None,
+    beta: ArrayLike | None = None,
+) -> Estimate:
+    """X(k+1) c**g exp(g beta (n/k)**rho (c**rho - 1)/rho), c = k/(n p), g = `corrected_hill`.
+
+    From Gomes and Pestana (2007). The interval takes rho and beta as known.
+    """
+    sample = Sample.of(x)
+    ks, ps = sample.ranks(k), grid("p", p, above=0, below=1)
+    fit = corrected_fit(sample, ks, rho, beta)
+    gamma, rhos, drift = _corrected_parts(fit)
+    count = ks.values[:, None, None, None]
+    reach = np.log(count / (sample.n * ps.values[:, None, None]))
+    growth = gamma * (reach + drift * box_cox(reach, rhos))
+    values = sample.threshold(ks)[..., None, None, None] * np.exp(growth)
+    variance = gamma**2 * _pareto_variance(reach, count, sample.n)
+    interval = partial(_log_limits, values, variance, np.inf)
+    return result(sample, values, {"k": ks}, {"p": ps}, *fit.axes[1:], interval=interval)
+
+
+@estimator("probability")
+def corrected_weissman_probability(
+    x: Data,
+    k: ArrayLike | None,
+    q: ArrayLike,
+    rho: ArrayLike | None = None,
+    beta: ArrayLike | None = None,
+) -> Estimate:
+    """The p at which `corrected_weissman_quantile` equals q.
+
+    It is undefined below X(k+1), and where the correction makes that quantile non-monotone.
+    """
+    sample = Sample.of(x)
+    ks, qs = sample.ranks(k), grid("q", q)
+    fit = corrected_fit(sample, ks, rho, beta)
+    gamma, rhos, drift = _corrected_parts(fit)
+    drift = np.where(drift > -1, drift, np.nan)
+    goal = _log_height(qs.values, sample.threshold(ks)[..., None])[..., None, None] / gamma
+    # The growth is increasing and either convex or concave, so Newton's method converges from 0.
+    reach = np.zeros_like(goal)
+    for _ in range(NEWTON_STEPS):
+        reach -= (reach + drift * box_cox(reach, rhos) - goal) / (1 + drift * np.exp(rhos * reach))
+    count = ks.values[:, None, None, None]
+    values = count / sample.n * np.exp(-reach)
+    interval = partial(_log_limits, values, _pareto_variance(reach, count, sample.n), 1)
+    return result(sample, values, {"k": ks}, {"q": qs}, *fit.axes[1:], interval=interval)
+
+
+def _quantile(fitter: Fitter, x: Data, k: ArrayLike | None, p: ArrayLike) -> Estimate:
+    sample = Sample.of(x)
+    ks, ps = sample.ranks(k), grid("p", p, above=0, below=1)
+    fit = fitter(sample, ks)
+    interval = partial(fit.quantile_limits, ps.values)
+    return result(sample, fit.quantile(ps.values), {"k": ks}, {"p": ps}, interval=interval)
+
+
+def _probability(fitter: Fitter, x: Data, k: ArrayLike | None, q: ArrayLike) -> Estimate:
+    sample = Sample.of(x)
+    ks, qs = sample.ranks(k), grid("q", q)
+    fit = fitter(sample, ks)
+    interval = partial(fit.probability_limits, qs.values)
+    return result(sample, fit.probability(qs.values), {"k": ks}, {"q": qs}, interval=interval)
+
+
+@estimator("quantile")
+def moment_quantile(x: Data, k: ArrayLike | None = None, p: ArrayLike = 0.001) -> Estimate:
+    """X(k+1) + scale ((k/(n p))**gamma - 1)/gamma, with scale = X(k+1) M_1 (1 - gamma_minus).
+
+    From Dekkers, Einmahl and de Haan (1989), for any gamma.
+    """
+    return _quantile(moment_fit, x, k, p)
+
+
+@estimator("quantile")
+def gpd_ml_quantile(x: Data, k: ArrayLike | None = None, p: ArrayLike = 0.001) -> Estimate:
+    """The quantile of the tail fitted by `gpd_ml` (Smith, 1987). A whole path is quadratic."""
+    return _quantile(likelihood_fit, x, k, p)
+
+
+@estimator("quantile")
+def gpd_pwm_quantile(x: Data, k: ArrayLike | None = None, p: ArrayLike = 0.001) -> Estimate:
+    """The quantile of the tail fitted by `gpd_pwm` (Hosking and Wallis, 1987)."""
+    return _quantile(pwm_fit, x, k, p)
+
+
+@estimator("probability")
+def moment_probability(x: Data, k: ArrayLike | None, q: ArrayLike) -> Estimate:
+    """The inverse of `moment_quantile` (Dijk and de Haan, 1992); undefined below X(k+1)."""
+    return _probability(moment_fit, x, k, q)
+
+
+@estimator("probability")
+def gpd_ml_probability(x: Data, k: ArrayLike | None, q: ArrayLike) -> Estimate:
+    """The inverse of `gpd_ml_quantile` (Smith, 1987). A whole path is quadratic."""
+    return _probability(likelihood_fit, x, k, q)
+
+
+@estimator("probability")
+def gpd_pwm_probability(x: Data, k: ArrayLike | None, q: ArrayLike) -> Estimate:
+    """The inverse of `gpd_pwm_quantile` (Hosking and Wallis, 1987)."""
+    return _probability(pwm_fit, x, k, q)

@@ -1,0 +1,97 @@
+"""The double-threshold index (Gardes, 2003)."""
+
+import warnings
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from evtlib.arguments import Floats, Grid, grid, number
+from evtlib.errors import OutsideTheoryWarning
+from evtlib.registry import estimator
+from evtlib.result import Estimate, Limits, normal_limits, result
+from evtlib.sample import Data, Sample
+
+PROVED_BELOW = -0.5
+FEW_THRESHOLDS = 8  # up to here, counting is faster than sorting
+
+
+@estimator("gamma")
+def double_threshold(x: Data, u: ArrayLike, v: ArrayLike) -> Estimate:
+    """-log((1-u)/(1-v)) / log(N(u)/N(v)), where N(u) counts the values >= u X(1).
+
+    From Gardes (2003), for gamma < 0, 0 < v < u < 1 and X(1) > 0. Grids of u and v are paired,
+    not crossed. Undefined when the counts, `.count_u` and `.count_v`, are equal. The interval is
+    proved only for gamma < -1/2, and warns elsewhere.
+
+    >>> round(float(double_threshold(range(1, 101), u=0.905, v=0.81).estimate), 4)
+    -1.0
+    """
+    sample = Sample.of(x)
+    us, vs = grid("u", u, above=0, below=1), grid("v", v, above=0, below=1)
+    if not (us.scalar or vs.scalar or len(us.values) == len(vs.values)):
+        raise ValueError(
+            f"u and v are paired, but have {len(us.values)} and {len(vs.values)} values"
+        )
+    upper, lower = np.broadcast_arrays(us.values, vs.values)
+    if (wrong := lower >= upper).any():
+        raise ValueError(f"v must be below u, got u = {upper[wrong][0]:g}, v = {lower[wrong][0]:g}")
+    count_u, count_v = _counts(sample, upper), _counts(sample, lower)
+    log_depths = np.log((1 - upper) / (1 - lower))
+    gamma = -log_depths / np.log(count_u / count_v)
+    gamma[sample.values.max(axis=1) <= 0] = np.nan
+    interval = partial(_limits, gamma, log_depths, count_u)
+    fitted = {"count_u": count_u, "count_v": count_v}
+    return result(sample, gamma, {"u": us, "v": vs}, interval=interval, fitted=fitted)
+
+
+def _counts(sample: Sample, shares: Floats) -> NDArray[Any]:
+    levels = sample.values.max(axis=1, keepdims=True) * shares
+    if len(shares) <= FEW_THRESHOLDS:
+        return np.stack([(sample.values >= at[:, None]).sum(axis=1) for at in levels.T], axis=1)
+    pairs = zip(sample.top(sample.n), levels, strict=True)
+    return np.array([np.searchsorted(-row, -at, side="right") for row, at in pairs])
+
+
+def _variance(gamma: Any, log_depths: Any) -> Floats:
+    return -np.expm1(-log_depths / gamma) * gamma**4 / log_depths**2
+
+
+def _limits(gamma: Floats, log_depths: Floats, count_u: NDArray[Any], level: float) -> Limits:
+    if (np.isfinite(gamma) & (gamma >= PROVED_BELOW)).any():
+        warnings.warn(
+            "the double-threshold interval is proved only for gamma < -1/2",
+            OutsideTheoryWarning,
+            stacklevel=3,
+        )
+    return normal_limits(gamma, _variance(gamma, log_depths) / count_u, level)
+
+
+def double_threshold_variance(gamma: float, c: float) -> float:
+    """N(u) times the asymptotic variance, for c = (1-u)/(1-v) (Gardes, 2003, theorem 2.2)."""
+    log_depths = np.log(number("c", c, above=0, below=1))
+    return float(_variance(number("gamma", gamma, below=0), log_depths))
+
+
+def pooled_thresholds(samples: Floats, k: Grid, ratio: float) -> dict[str, NDArray[Any]]:
+    """u and v, common to all samples, at which N(v) averages k and N(u) averages k/ratio.
+
+    Each lies midway between two order statistics of the pooled X/X(1). Every sample counts its
+    own maximum, so a mean count of 1 holds on a whole range of u: `determined` is False there.
+    """
+    maxima = samples.max(axis=1, keepdims=True)
+    if (maxima <= 0).any():
+        raise ValueError("pooled thresholds need a positive maximum in every sample")
+    pooled = np.sort((samples / maxima).ravel())[::-1]
+
+    def threshold(mean_count: Floats) -> Floats:
+        total = np.rint(mean_count * len(samples)).astype(np.int64)
+        return (pooled[total - 1] + pooled[total]) / 2
+
+    return {
+        "k": k.values,
+        "u": threshold(k.values / ratio),
+        "v": threshold(k.values),
+        "determined": k.values > ratio,
+    }

@@ -1,0 +1,38 @@
+"""The estimators that a study can name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any, Literal, ParamSpec, TypeVar
+
+import numpy as np
+
+Target = Literal["gamma", "rho", "endpoint", "quantile", "probability"]
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
+
+
+@dataclass(frozen=True)
+class Registered:
+    function: Callable[..., Any]
+    target: Target
+
+
+ESTIMATORS: dict[str, Registered] = {}
+
+
+def estimator(
+    target: Target,
+) -> Callable[[Callable[Arguments, Returned]], Callable[Arguments, Returned]]:
+    """Register a function under its own name, and keep NumPy's warnings inside it."""
+
+    def register(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+        @wraps(function)
+        def quiet(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
+            with np.errstate(all="ignore"):
+                return function(*args, **kwargs)
+
+        ESTIMATORS[function.__name__] = Registered(quiet, target)
+        return quiet
+
+    return register

@@ -1,0 +1,133 @@
+"""A validated sample, its order statistics and the statistics that estimators share.
+
+Arrays here have one sample a row, and X(1) >= ... >= X(n). Paths over k are running sums of
+non-negative terms, so they cost O(n) and lose no digits on narrow data.
+"""
+
+from math import comb
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from evtlib.arguments import Floats, Grid, finite_array, ranks
+
+# Selecting the top values beats sorting when they are under this share of the sample.
+SELECTION_SHARE = 0.25
+
+
+class Sample:
+    """One sample or a batch of them. Pass it to several estimators to sort only once."""
+
+    def __init__(self, x: ArrayLike) -> None:
+        values = finite_array("x", x)
+        if values.ndim not in (1, 2):
+            raise ValueError(
+                f"x must be one sample or a 2-D array of samples, got {values.ndim} dimensions"
+            )
+        if values.size == 0:
+            raise ValueError("x is empty")
+        self.is_batch = values.ndim == 2
+        self.values: Floats = np.atleast_2d(values)
+        self.rows, self.n = self.values.shape
+        self._top: Floats = np.empty((self.rows, 0))
+
+    @classmethod
+    def of(cls, x: "ArrayLike | Sample") -> "Sample":
+        return x if isinstance(x, Sample) else cls(x)
+
+    def ranks(self, k: ArrayLike | None, most: int | None = None) -> Grid:
+        """Validated numbers of top values; by default X(k+1) has to exist."""
+        return ranks("k", k, most=self.n - 1 if most is None else most, n=self.n)
+
+    def top(self, count: int) -> Floats:
+        """X(1), ..., X(count)."""
+        if count > self._top.shape[1]:
+            values = self.values
+            if count < SELECTION_SHARE * self.n:
+                values = _largest(values, count)
+            # Negating twice gives a descending array that is also contiguous.
+            self._top = np.negative(values, order="C")
+            self._top.sort(axis=1)
+            np.negative(self._top, out=self._top)
+            self._top.flags.writeable = False
+        return self._top[:, :count]
+
+    def threshold(self, k: Grid) -> Floats:
+        """X(k+1)."""
+        return k.pick(self.top(k.last + 1)[:, 1:])
+
+    def log_spacings(self, count: int) -> Floats:
+        """log(X(j)/X(j+1)) for j = 1..count; NaN from the first value that is not positive."""
+        top = self.top(count + 1)
+        return log_ratio(top[:, :-1], top[:, 1:])
+
+    def mean_log_excess(self, count: int) -> Floats:
+        """M_1(k) for k = 1..count."""
+        spacings = self.log_spacings(count)
+        return mean_excess(spacings, out=spacings)
+
+
+Data = ArrayLike | Sample
+
+
+def _largest(values: Floats, count: int) -> Floats:
+    """The `count` largest values of each row, in no order."""
+    rows, n = values.shape
+    if rows == 1 and n > 256 * count:
+        # The count-th largest of a subsample bounds that of the whole from below.
+        bound = np.partition(values[0, ::16], -count)[-count]
+        values = values[values >= bound][None]
+    return np.partition(values, -count, axis=1)[:, -count:]
+
+
+def log_ratio(upper: Floats, lower: Floats) -> Floats:
+    """log(upper/lower) for upper >= lower, exact also when they are close; NaN if lower <= 0."""
+    with np.errstate(all="ignore"):
+        ratio = upper - lower
+        ratio /= lower
+        np.log1p(ratio, out=ratio)
+        if lower.min() <= 0 or ratio.max() == np.inf:
+            ratio = np.where(np.isinf(ratio), np.log(upper) - np.log(lower), ratio)
+            np.copyto(ratio, np.nan, where=lower <= 0)
+    return ratio
+
+
+def counts(path: Floats) -> Floats:
+    """1, 2, ... along the last axis of `path`."""
+    return np.arange(1.0, path.shape[-1] + 1)
+
+
+def mean_excess(spacings: Floats, out: Floats | None = None) -> Floats:
+    """The mean excess of the top k values over the next, for every k: M_1 for log-spacings."""
+    j = counts(spacings)
+    path = np.multiply(spacings, j, out=out)
+    np.cumsum(path, axis=-1, out=path)
+    path /= j
+    return path
+
+
+def excess_variance(mean: Floats) -> Floats:
+    """M_2 - M_1^2 for every k, from the path of M_1, by Welford's update."""
+    j = counts(mean)
+    path = np.zeros_like(mean)
+    terms = np.square(mean[..., :-1], out=path[..., 1:])
+    terms *= j[:-1]
+    terms /= j[1:]
+    np.cumsum(path, axis=-1, out=path)
+    path /= j
+    return path
+
+
+def extend_power_sums(sums: list[Floats], spacings: Floats, order: int) -> list[Floats]:
+    """Extend `sums` so that entry a sums weight[j] * excess[j, k]**a over j <= k, for every k.
+
+    Start it with the running sum of the weights. Lowering the threshold adds one spacing to every
+    excess, so the binomial theorem gives each sum from the lower ones.
+    """
+    for a in range(len(sums), order + 1):
+        step = sums[0] * spacings
+        for b in range(1, a):
+            step[..., 1:] += comb(a, b) * sums[b][..., :-1]
+            step *= spacings
+        sums.append(np.cumsum(step, axis=-1, out=step))
+    return sums

@@ -1,0 +1,67 @@
+"""How to call each estimator on any sample, and what it promises."""
+
+import inspect
+
+import numpy as np
+
+import evtlib
+from evtlib.registry import ESTIMATORS
+
+# The self-tuning estimators have no formula to compare with; tests/inference holds their tests.
+FORMULAS = sorted(
+    name for name, entry in ESTIMATORS.items() if ".estimators." in entry.function.__module__
+)
+SHIFT_EQUIVARIANT = {
+    "pickands",
+    "endpoint_maximum",
+    "endpoint_robson_whitlock",
+    "endpoint_jackknife",
+    "endpoint_cooke",
+    "endpoint_fraga_alves_neves",
+    "endpoint_hall",
+    "endpoint_high_order_moments_any_sign",
+} | {name for name in ESTIMATORS if "gpd" in name}
+NEEDS_BOUNDED_TAIL = {"double_threshold", "index_high_order_moments"} | {
+    name for name, entry in ESTIMATORS.items() if entry.target == "endpoint"
+}
+
+
+def parameters(name):
+    return list(inspect.signature(getattr(evtlib, name)).parameters)[1:]
+
+
+def tuning(name, x):
+    """Two sensible values of each tuning argument, adapted to the spread of x."""
+    top = np.sort(np.atleast_2d(x)[0])[::-1]
+    n = len(top)
+    near, far = top[n // 20] + top[n // 20 + 1], top[n // 5] + top[n // 5 + 1]
+    u, v = near / (2 * top[0]), far / (2 * top[0])
+    grids = {
+        "k": [n // 5, n // 4] if name == "pickands" else [n // 3, n // 2],
+        "j": [1, 4],
+        "m": [2, 9],
+        "p": [0.01, 1e-4],
+        "q": [top[3], top[1]],
+        "a": [0.5, 3.0],
+        "u": [u, (u + v) / 2],
+        "v": [v, 2 * v - u if 2 * v > u else v / 2],
+        "rho": [-1.0, -0.5],
+        "beta": [0.5, -0.25],
+        "tau": [0.0, 1.0],
+        "delta": [0.0, 1.5],
+        "variant": [1, 3] if name == "rho_excesses" else [1, 2],
+    }
+    if name.startswith("rho"):
+        grids["k"] = [6 * n // 10, 9 * n // 10]
+    elif name == "mean_of_order_p":
+        grids["p"] = [0.5, -1.0]
+    elif name.endswith("any_sign"):
+        grids["p"] = [1 / (top[0] - near / 2), 1 / (top[0] - far / 2)]
+    elif "high_order" in name:
+        grids["p"] = [1 / (1 - u), 1 / (1 - v)]
+    return {parameter: grids[parameter] for parameter in parameters(name)}
+
+
+def law_for(name):
+    laws = evtlib.distributions
+    return laws.beta(2, 2.5) if name in NEEDS_BOUNDED_TAIL else laws.burr(0.3, -1)
