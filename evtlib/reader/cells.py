@@ -15,6 +15,9 @@ LOOKALIKES = {
     "\N{RIGHT SINGLE QUOTATION MARK}": "'",
     **{chr(ord(plain) + 0xFEE0): plain for plain in "0123456789+-.,"},  # full-width forms
 }
+CURRENCY_SIGN = "[$€£¥₹]"
+CURRENCY = f"^([(+-]?){CURRENCY_SIGN} ?| ?{CURRENCY_SIGN}$"
+ACCOUNTING_NEGATIVE = r"^\(([0-9][0-9.,' ]*)\)$|^([0-9][0-9.,' ]*)-$"
 OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -30,11 +33,12 @@ _PLAIN = str.maketrans(LOOKALIKES)
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER.match(cell.translate(_PLAIN)))
+    cell = re.sub(CURRENCY, r"\1", cell.translate(_PLAIN), count=1)
+    return bool(_NUMBER.match(re.sub(ACCOUNTING_NEGATIVE, r"\1\2", cell)))
 
 
 def is_amount(cell: str) -> bool:
-    """A number, perhaps with a unit, a currency or brackets."""
+    """A number, perhaps with a unit or a sign such as < beside it."""
     if is_number(cell):
         return True
     match = len(cell) < 40 and _AMOUNT.fullmatch(cell.translate(_PLAIN))

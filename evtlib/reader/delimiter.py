@@ -32,8 +32,11 @@ def find_delimiter(sample: pl.DataFrame, request: Request) -> str | None:
         ]
         divided = [(line, fields) for line, fields in body if len(fields) > 1]
         if not divided or 2 * len(divided) < len(body):
-            continue
-        if 2 * sum(_inside_numbers(delimiter, line) for line, _ in divided) >= len(divided):
+            # Few commas may still be those of a table with short rows.
+            in_doubt = delimiter == "," and any("," in line and is_number(line) for line in lines)
+            if in_doubt and _separates_numbers(delimiter, sample, records, request):
+                return delimiter
+        elif 2 * sum(_inside_numbers(delimiter, line) for line, _ in divided) >= len(divided):
             if _separates_numbers(delimiter, sample, records, request):
                 return delimiter
         elif any(is_number(field) for _, fields in divided for field in fields):
@@ -56,8 +59,9 @@ def _separates_numbers(
 ) -> bool:
     """Are lines such as `12,5` or `1 234` two numbers rather than one?"""
     lines = sample["line"].str.strip_chars().to_list()
-    first = next(i for i, fields in enumerate(records) if any(map(is_number, fields)))
-    data = [i for i in range(first, len(lines)) if any(map(is_number, records[i]))]
+    data = [i for i, fields in enumerate(records) if any(map(is_number, [lines[i], *fields]))]
+    data = data or [i for i, line in enumerate(lines) if _inside_numbers(delimiter, line)]
+    first = data[0]
     above = [i for i in range(first) if not is_missing(lines[i], request.na)]
     header = above[-1] if above else None
     header_divided = header is not None and len(records[header]) > 1

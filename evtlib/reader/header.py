@@ -9,6 +9,9 @@ from .table import Request, quote
 
 # A date, a time or a mistyped number, or words around a decimal number.
 VALUE_LIKE = re.compile(r"^\W*\d[\d\W]*(?:[^\W\d][\d\W]*)?$|(?:^|\s)[+-]?\d+[.,]\d+(?:$|\s)")
+NAME_WITH_UNIT = re.compile(r"(?:[(\[][^\s\d]\S*[)\]]| in [^\s\d]{1,4})$")
+# pandas' name for an unnamed column, or a year.
+NUMERIC_NAME = re.compile(r"0|(?:19|20)\d\d")
 
 Records = list[list[str]]
 
@@ -25,11 +28,15 @@ def find_header(records: Records, rows: list[int], request: Request) -> int | No
     if request.header:
         return header or 0
     first = header or 0
-    for cell in _doubtful_cells(records[first:], header is not None, request):
-        raise ValueError(
-            f"row {rows[first]}, with {quote(cell)}, may be a header or data; "
-            "give --header or --no-header, or --skip the rows above the table"
-        )
+    for cell, *below in zip_longest(*records[first:], fillvalue=""):
+        below = [other for other in below if not is_missing(other, request.na)]
+        if is_missing(cell, request.na) or not below:
+            continue
+        if _contradicts_role(cell, below, header is not None):
+            raise ValueError(
+                f"row {rows[first]}, with {quote(cell)}, may be a header or data; "
+                "give --header or --no-header, or --skip the rows above the table"
+            )
     return header
 
 
@@ -77,8 +84,11 @@ def _is_title(upper: list[str], lower: list[str]) -> bool:
     upper, lower = [cell for cell in upper if cell], [cell for cell in lower if cell]
     if any(is_amount(cell) or VALUE_LIKE.search(cell) for cell in lower):
         return len(upper) == 1 < len(lower)
-    sentence = len(upper[0].split()) > max(2, len(lower[0].split()))
-    return len(upper) < len(lower) or (len(upper) == 1 and sentence)
+    if len(upper) > 1 or len(lower) > 1:
+        return len(upper) < len(lower)
+    words = lower[0].split()
+    sentence = ": " in upper[0] or len(upper[0].split()) > max(2, len(words))
+    return sentence and not NAME_WITH_UNIT.search(upper[0]) and not any(map(is_number, words))
 
 
 def _heads_row_numbers(records: Records) -> bool:
@@ -90,18 +100,10 @@ def _heads_row_numbers(records: Records) -> bool:
     return (index[0] in ("0", "1") and counts_up(index)) or (names[0] == "0" and counts_up(names))
 
 
-def _doubtful_cells(records: Records, is_header: bool, request: Request) -> list[str]:
-    """The cells of the first record that speak against the role it was given."""
-    doubtful = []
-    for cell, *below in zip_longest(*records[:50], fillvalue=""):
-        below = [other for other in below if not is_missing(other, request.na)]
-        if not below or is_missing(cell, request.na):
-            continue
-        if is_header:
-            if VALUE_LIKE.search(cell) or is_amount(cell):
-                doubtful.append(cell)
-        elif not (is_number(cell) or re.search(r"\d", cell)) and all(
-            is_number(other) or VALUE_LIKE.match(other) for other in below
-        ):
-            doubtful.append(cell)
-    return doubtful
+def _contradicts_role(cell: str, below: list[str], is_header: bool) -> bool:
+    if is_header:
+        return bool(VALUE_LIKE.search(cell)) or is_amount(cell)
+    if NUMERIC_NAME.fullmatch(cell):
+        return len(below) >= 20 and not any(map(str.isdecimal, below))
+    is_word = not is_number(cell) and not re.search(r"\d", cell)
+    return is_word and all(is_number(other) or VALUE_LIKE.match(other) for other in below)

@@ -34,11 +34,14 @@ def arrange(grid: Grid, request: Request) -> Table:
             if any(title):
                 text = quote(" ".join(filter(None, title)))
                 request.notes.append(f"Skipped a title line (row {row}): {text}.")
+        if header:
+            request.notes.append(f"Read row {rows[header]} as the header (see --skip).")
         names, head, records = head[header], head[header + 1 :], records.slice(header + 1)
     if not records["filled"].any():
         raise ValueError(f"it has no data below the header in row {rows[header or 0]}")
     has_row_names = header is not None and _has_row_names(names, head, records, grid.delimiter)
     if has_row_names:
+        request.notes.append("The header is one field short, as R writes it above row names.")
         names = ["", *names]
     while len(names) > 1 and not names[-1] and not _any_beyond(records, len(names) - 1).any():
         names = names[:-1]
@@ -95,9 +98,7 @@ def _without_totals(records: pl.DataFrame, request: Request) -> pl.DataFrame:
         request.note_rows("Skipped", "summary row", records["row"].tail(count))
         return records.head(-count)
     # Among the data, "Total" may as well be a category.
-    request.note_rows(
-        "Check for subtotals: kept", "row labelled as a total", records["row"].filter(labelled)
-    )
+    request.note_rows("Kept as data", "possible subtotal", records["row"].filter(labelled))
     return records
 
 

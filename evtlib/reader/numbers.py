@@ -4,7 +4,15 @@ import numpy as np
 import numpy.typing as npt
 import polars as pl
 
-from .cells import LOOKALIKES, NA_MARKERS, OTHER_MARK, number_pattern
+from .cells import (
+    ACCOUNTING_NEGATIVE,
+    CURRENCY,
+    CURRENCY_SIGN,
+    LOOKALIKES,
+    NA_MARKERS,
+    OTHER_MARK,
+    number_pattern,
+)
 from .table import Request, quote
 
 TEXT, VALUE = pl.col("text"), pl.col("value")
@@ -17,18 +25,17 @@ def parse(
     """The finite values of the cells, and the count of missing ones."""
     written = pl.col("stored").is_null() & ~TEXT.is_in([*NA_MARKERS, *request.na])
     cells = cells.with_columns(plain=pl.when(written).then(TEXT))
-    if cells["plain"].str.contains(r"[^\x00-\x7f]").any():
-        cells = cells.with_columns(pl.col("plain").str.replace_many(LOOKALIKES))
+    if cells["plain"].str.contains(r"[^0-9.,eE+-]|-$").any():
+        cells = _without_ornaments(cells, request)
     decimal = request.decimal or _decimal_mark(cells, request, suggests_decimal_comma)
     cells = cells.with_columns(value=cells["stored"].fill_null(_to_float(cells["plain"], decimal)))
-    _reject_strays(cells, decimal, request)
-    if cells["plain"].str.contains(f"[{OTHER_MARK[decimal]} ']").any():
-        _note_example(cells, f"[{OTHER_MARK[decimal]} ']", "thousands separators", request)
-    elif decimal == ",":
+    codes = _to_float(pl.Series(list(request.na), dtype=pl.String), decimal).drop_nulls().to_list()
+    _reject_strays(cells, decimal, codes)
+    _note_example(cells, f"[{OTHER_MARK[decimal]} ']", "thousands separators", request)
+    if decimal == ",":
         _note_example(cells, ",", "decimal commas", request)
 
-    codes = _to_float(pl.Series(list(request.na), dtype=pl.String), decimal).drop_nulls()
-    missing = VALUE.is_null() | VALUE.is_nan() | VALUE.is_in(codes.to_list())
+    missing = VALUE.is_null() | VALUE.is_nan() | VALUE.is_in(codes)
     request.note_rows("Left out", "missing value", cells.filter(missing)["row"])
     present = cells.select("row", VALUE).filter(~missing)
     if present.is_empty():
@@ -36,6 +43,28 @@ def parse(
     values = present["value"].to_numpy(writable=True)
     _reject_sum(values, present["row"][-1])
     return values, cells.height - present.height
+
+
+def _without_ornaments(cells: pl.DataFrame, request: Request) -> pl.DataFrame:
+    """Undo typography, a currency sign and accountants' ways of writing a minus."""
+    plain = cells["plain"].str.replace_many(LOOKALIKES)
+    signs = (
+        plain.filter(plain.str.contains(CURRENCY))
+        .str.extract(CURRENCY_SIGN, 0)
+        .unique(maintain_order=True)
+    )
+    if len(signs) > 1:
+        row = cells["row"].filter(plain.str.contains(signs[1], literal=True))[0]
+        raise ValueError(
+            f"it mixes currencies, {signs[0]} and in row {row} {signs[1]}; convert them"
+        )
+    if len(signs):
+        request.notes.append(f"Ignored the currency sign {signs[0]}.")
+        plain = plain.str.replace(CURRENCY, "${1}")
+    if (negative := plain.str.contains(ACCOUNTING_NEGATIVE)).any():
+        request.note_rows("Read (5) or 5- as -5 in", "cell", cells["row"].filter(negative))
+        plain = plain.str.replace(ACCOUNTING_NEGATIVE, "-${1}${2}")
+    return cells.with_columns(plain=plain)
 
 
 def _to_float(text: pl.Series, decimal: str) -> pl.Series:
@@ -63,10 +92,13 @@ def _decimal_mark(cells: pl.DataFrame, request: Request, suggests_comma: bool) -
         return decimal
     if doubtful.is_empty() and not needs[decimal].any():
         pointed = cells.filter(fits[","] & text.str.contains(".", literal=True))
-        whole = text.str.contains(r"^[+-]?\d+$").any()
-        if suggests_comma:
+        # Rounded decimals are seldom whole, and never if their trailing zeros are kept.
+        whole = text.str.contains(r"^[+-]?[1-9]\d{0,2}$").sum()
+        zeros_kept = pointed["plain"].str.ends_with("0").any()
+        if suggests_comma or whole >= (1 if zeros_kept else 5):
             doubtful = pointed
         elif whole:
+            pointed = pointed.with_columns(value=_to_float(pointed["plain"], "."))
             _note_example(pointed, r"\.", "points as decimal marks", request)
     if doubtful.height:
         row, cell = doubtful.select("row", "text").row(0)
@@ -75,14 +107,15 @@ def _decimal_mark(cells: pl.DataFrame, request: Request, suggests_comma: bool) -
 
 
 def _note_example(cells: pl.DataFrame, pattern: str, feature: str, request: Request) -> None:
-    for cell in cells.filter(pl.col("plain").str.contains(pattern)).head(1).iter_rows(named=True):
-        value = cell["value"] if "value" in cell else float(cell["plain"].replace(" ", ""))
-        example = f"{quote(cell['text'])} in row {cell['row']} is {value:.15g}"
+    for cell in cells[cells["plain"].str.contains(pattern).arg_true().head(1)].iter_rows(
+        named=True
+    ):
+        example = f"{quote(cell['text'])} in row {cell['row']} is {cell['value']:.15g}"
         request.notes.append(f"Read {feature}: {example} (see --decimal).")
 
 
-def _reject_strays(cells: pl.DataFrame, decimal: str, request: Request) -> None:
-    infinite = VALUE.is_infinite() & ~VALUE.cast(pl.String).is_in(list(request.na))
+def _reject_strays(cells: pl.DataFrame, decimal: str, codes: list[float]) -> None:
+    infinite = VALUE.is_infinite() & ~VALUE.is_in(codes)
     strays = cells.filter((VALUE.is_null() & pl.col("plain").is_not_null()) | infinite)
     if strays.is_empty():
         return

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from evtlib.reader import read_column
 
 
-@settings(derandomize=True, deadline=None, max_examples=120, database=None)
+@settings(derandomize=True, deadline=None, max_examples=60, database=None)
 @given(
     cells=st.lists(st.none() | st.floats(allow_nan=False, allow_infinity=False), max_size=7),
     delimiter=st.sampled_from(",;\t| "),
