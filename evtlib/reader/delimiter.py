@@ -1,9 +1,11 @@
 """Find the character that separates the columns of a text file."""
 
+import re
+
 import polars as pl
 
 from .cells import counts_up, is_missing, is_number
-from .fields import WHITESPACE, as_lists, split
+from .fields import QUOTED, WHITESPACE, as_lists, split
 from .table import Request, quote
 
 # Rarest within cells first.
@@ -20,6 +22,9 @@ def named_delimiter(name: str) -> str:
 
 def find_delimiter(sample: pl.DataFrame, request: Request) -> str | None:
     """The delimiter of lines (`row`, `line`), or None if they hold one column."""
+    # Quoted words may hold any of the candidates, so they are blanked.
+    blanked = pl.Series([_blank_quoted_words(line) for line in sample["line"]])
+    sample = sample.with_columns(line=blanked)
     lines = sample["line"].str.strip_chars().to_list()
     without_numbers = None
     for delimiter in CANDIDATES:
@@ -46,11 +51,16 @@ def find_delimiter(sample: pl.DataFrame, request: Request) -> str | None:
     return without_numbers
 
 
+def _blank_quoted_words(line: str) -> str:
+    pattern = rf"(?<![^\s,;|]){QUOTED}"
+    return re.sub(pattern, lambda match: match[0] if is_number(match[0][1:-1]) else '"_"', line)
+
+
 def _inside_numbers(delimiter: str, line: str) -> bool:
     """Could each delimiter in the line be a decimal mark or a thousands separator instead?"""
     if delimiter not in (",", WHITESPACE):
         return False
-    words = [word for word in line.split() if delimiter in word]
+    words = [word for word in re.sub(QUOTED, '"', line).split() if delimiter in word]
     return is_number(line) or (bool(words) and all(is_number(w) and w[-1] != "," for w in words))
 
 
@@ -63,8 +73,7 @@ def _separates_numbers(
     data = data or [i for i, line in enumerate(lines) if _inside_numbers(delimiter, line)]
     first = data[0]
     above = [i for i in range(first) if not is_missing(lines[i], request.na)]
-    header = above[-1] if above else None
-    header_divided = header is not None and len(records[header]) > 1
+    header = re.sub(QUOTED, '"', lines[above[-1]]) if above else ""
     rectangular = len({len(records[i]) for i in data}) == 1
     if rectangular and any(
         not _inside_numbers(delimiter, lines[i])
@@ -72,13 +81,13 @@ def _separates_numbers(
         for i in data
     ):
         return True
-    if header is not None and header_divided and delimiter == "," and ", " not in lines[header]:
+    if delimiter == "," and "," in header and ", " not in header:
         return request.decimal != ","
     zero_padded = any(f[:1] == "0" and f[1:2].isdigit() for i in data for f in records[i][1:])
     if request.decimal or zero_padded or not rectangular:
         return False
     numbered = len(data) > 2 and counts_up([records[i][0] for i in data])
-    if header is not None and not header_divided and not numbered:
+    if header and delimiter not in header and not numbered:
         return False
     name = "space" if delimiter == WHITESPACE else "','"
     raise ValueError(
