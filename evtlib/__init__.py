@@ -53,6 +53,7 @@ from evtlib.estimators.thresholds import double_threshold, double_threshold_vari
 from evtlib.result import Estimate, Interval
 from evtlib.sample import Sample
 
+__version__ = "0.1.0"
 __all__ = [
     "Estimate",
     "EvtlibWarning",

@@ -57,7 +57,7 @@ def test_moments_of_order_ten_thousand_on_an_even_grid(scale):
 
 def test_members_with_arbitrary_parameters():
     x = evtlib.distributions.burr(1, -1).quantile(np.arange(0.5, 400) / 400)
-    tau, theta = (1.1, 1.5, 1.5, 3, 2.5, 2, 2, 4), np.repeat([-0.5, 0.25, 1, 2], 2)
+    tau, theta = (1.1, 2, 2, 3.5, 4, 2.5, 2.5, 2), np.repeat([-0.5, 0.25, 1, 2], 2)
     expected = naive.spacings_family(naive.descending(x), 150, tau, theta, 0.75)
     assert expected < 0
     ours = evtlib.RhoMember.spacings(tau, theta)(x, 150).estimate

@@ -1,0 +1,10 @@
+# What `snakemake --cores all` and `evtlib run` make. Paths are relative to this file.
+studies:
+  - studies/endpoint.yaml
+  - studies/rho.yaml
+  - studies/double-threshold.yaml
+  - studies/ratios.yaml
+
+# Your own data, analysed and cached like a study. The keys are the options of `evtlib analyze`.
+# datasets:
+#   - {name: claims, file: ../claims.csv, column: loss}

@@ -1,0 +1,70 @@
+name: double-threshold
+title: The double-threshold index
+reference: Gardes (2003), Comptes Rendus de l'Académie des Sciences, Série I 337, 287-292.
+description: >
+  The thresholds u and v are common to all replications. They are set so that, on average, k values
+  exceed v times the maximum and k/4 exceed u times it. The moment estimator uses the top k values.
+  The text of the note quotes no result, so the claims are the two
+  questions that its figure addresses.
+
+  Both estimators are far from the true -1/3 at this sample size. The law nears its limit slowly
+  (rho = -1/3), and the sample maximum is still far from the endpoint.
+
+seed: 1
+replications: 100
+target: gamma
+compare: false
+
+scenarios:
+  - {label: reversed Burr, distribution: reversed_burr, endpoint: 10, tau: 1, lam: 3, n: 1000}
+
+estimators:
+  - name: double_threshold
+    pooled: {k: &k {from: 4, to: 500, step: 4}, ratio: 4, replications: 100}
+  - {name: moment, k: *k}
+
+claims:
+  - &smaller
+    test: beats
+    text: The double threshold has a smaller MSE than the moment estimator at the same k.
+    note: With 100 replications, a small lead cannot be told from none.
+    estimator: double_threshold
+    rival: moment
+    at: {k: 20}
+    rival_at: {k: 20}
+  - {<<: *smaller, at: {k: 100}, rival_at: {k: 100}}
+  - {<<: *smaller, at: {k: 200}, rival_at: {k: 200}}
+  - {<<: *smaller, at: {k: 500}, rival_at: {k: 500}}
+  - &centred
+    text: The estimates centre on the true index, -1/3.
+    note: Consistency is a limit, and n = 1000 is far from it. The note claims no more than that.
+    estimator: double_threshold
+    at: {k: 100}
+    measure: mean
+    published: "= gamma"
+  - {<<: *centred, estimator: moment}
+
+figures:
+  - name: 1-mean-and-mse
+    title: "Figure 1: mean and MSE against k"
+    caption: The grey line is the true index. At k = 4, the ringed point, u is not determined.
+    measures: [mean, mse]
+
+tables:
+  - name: mean-and-mse
+    title: Mean and MSE at fixed k
+    measures: [mean, mse, undefined, coverage]
+    at: [20, 100, 200, 500]
+
+departures:
+  - printed: The law is F(x) = 1 - (1 - 1/(10 - x))^-3.
+    ours: We simulate F(x) = 1 - (1 + 1/(10 - x))^-3.
+    why: The printed one is no distribution function. This reversed Burr has the stated index.
+  - printed: The moment estimator is applied to this law without comment.
+    ours: It needs only its top k + 1 values to be positive, so we keep the samples as they are.
+    why: A quarter of the draws are negative, but k stops at half the sample.
+  - printed: u and v are chosen so that the mean counts are k/4 and k.
+    ours: Each lies midway between two order statistics of the pooled ratios X/X(1).
+    why: >
+      The maximum always counts, so at k = 4 every u close to 1 gives the mean count of 1. That
+      point is marked.

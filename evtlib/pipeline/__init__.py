@@ -1,0 +1,1 @@
+"""Running studies and analyses through Snakemake, and publishing what they make."""

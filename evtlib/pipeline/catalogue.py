@@ -1,0 +1,35 @@
+"""What has been run in this folder, and from which files."""
+
+import json
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+
+from evtlib.pipeline.config import Source
+from evtlib.study.store import FORMAT_VERSION, STORE, write_bytes
+
+CATALOGUE = STORE / "catalogue.json"
+
+
+def current_sources(new: dict[str, Source]) -> dict[str, Source]:
+    """`new`, and the earlier ones whose file still exists and has not been run under a new name."""
+    earlier = {}
+    with suppress(FileNotFoundError, ValueError, KeyError, TypeError):
+        entries = json.loads(CATALOGUE.read_text())["sources"]
+        earlier = {name: Source(**entry) for name, entry in entries.items()}
+    renamed = {_identity(source) for source in new.values()}
+    return {
+        name: source
+        for name, source in earlier.items()
+        if name in new or (Path(source.file).is_file() and _identity(source) not in renamed)
+    } | new
+
+
+def _identity(source: Source) -> str:
+    return json.dumps([source.file, source.options | {"name": None}], sort_keys=True)
+
+
+def save(sources: dict[str, Source]) -> None:
+    entries = {name: asdict(source) for name, source in sources.items()}
+    record = {"format_version": FORMAT_VERSION, "sources": entries}
+    write_bytes(CATALOGUE, json.dumps(record, indent=1).encode())

@@ -1,0 +1,115 @@
+"""`evtlib run`: Snakemake in this process, with a short account of what it does."""
+
+import logging
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+
+from evtlib.pipeline import handover
+from evtlib.pipeline.config import HOME, sources_of
+from evtlib.pipeline.job import DETAILS
+from evtlib.pipeline.plan import Plan
+from evtlib.pipeline.session import prepare
+from evtlib.study.problems import StudyError, unknown
+
+PROFILES = HOME / "workflow" / "profiles"
+DRY_RUN_FLAGS = {"-n", "--dry-run", "--dryrun"}
+
+
+class _Account(logging.Filter):
+    """Stands in for Snakemake's own output, by reading its log records."""
+
+    def __init__(self, plan: Plan, progress: Progress, *, dry_run: bool, remote: bool) -> None:
+        super().__init__()
+        self.plan, self.progress, self.dry_run, self.remote = plan, progress, dry_run, remote
+        self.bar = progress.add_task("Running", total=None)
+        self.jobs: Counter[str] = Counter()
+        self.logs: dict[str, None] = {}  # of the jobs that failed
+        self.tenths = 0
+
+    def say(self, text: str) -> None:
+        self.progress.console.print(text, markup=False, highlight=False, soft_wrap=True)
+
+    def filter(self, record: Any) -> bool:
+        event = getattr(record, "event", None)
+        if event == "job_info":
+            self.jobs[record.rule_name] += 1
+            if self.dry_run and "address" in record.wildcards:
+                label = self.plan.tasks[record.wildcards["address"]].label
+                self.say(f"{record.rule_name:<10} {label}")
+        elif event == "progress":
+            done, total = record.done, record.total - 1  # the last is Snakemake's empty target
+            self.progress.update(self.bar, completed=min(done, total), total=total)
+            if self.progress.disable and done <= total and 10 * done // total > self.tenths:
+                self.tenths = 10 * done // total
+                self.say(f"{done} of {total} jobs done")
+        elif event == "job_error":
+            self.logs.update(dict.fromkeys(record.log))
+            return False
+        return record.levelno >= logging.WARNING and not _is_noise(record.getMessage())
+
+    def point_to_logs(self) -> None:
+        """A local job has printed its own message; one on a cluster could only log it."""
+        for log in self.logs:
+            path = Path(log.split(" (")[0])
+            if self.remote and path.is_file() and DETAILS in (text := path.read_text()):
+                self.say(f"evtlib: {text.split(DETAILS)[0]}")
+            self.say(f"A job failed. Its log: {path}")
+
+    def tally(self) -> str:
+        return ", ".join(f"{count} {rule}" for rule, count in self.jobs.items() if rule != "all")
+
+
+def _is_noise(message: str) -> bool:
+    """What Snakemake adds to a failed job, which has already said what went wrong."""
+    marks = ("CalledProcessError", "Exiting because a job", "At least one job did not complete")
+    return any(mark in message for mark in marks)
+
+
+def _profile_folder(profile: str) -> Path:
+    shipped = {folder.name: folder for folder in PROFILES.iterdir()}
+    if Path(profile).is_dir() and any(Path(profile).glob("*.yaml")):
+        return Path(profile)
+    if profile not in shipped:
+        raise StudyError(f"no such folder, and {unknown('profile', profile, sorted(shipped))}")
+    return shipped[profile]
+
+
+def run(
+    studies: list[str], *, cores: int | None, dry_run: bool, profile: str, flags: Sequence[str]
+) -> bool:
+    """Whether the run succeeded. With further flags, Snakemake's own output is shown."""
+    dry_run = dry_run or bool(DRY_RUN_FLAGS & set(flags))
+    if {"-d", "--directory", "--config", "--configfile"} & {flag.split("=")[0] for flag in flags}:
+        raise StudyError("run from the folder that is to hold the results, and name the YAML files")
+    arguments = ["--snakefile", str(HOME / "Snakefile"), "--nolock", "--ignore-incomplete"]
+    arguments += ["--workflow-profile", str(_profile_folder(profile))]
+    arguments += ["--dry-run"] * dry_run + (["--cores", str(cores)] if cores else [])
+    handover.plan = plan = prepare(sources_of(studies), dry_run=dry_run)
+
+    import snakemake.cli  # slow, so only once the studies are known to be valid
+    from snakemake.logging import logger
+
+    console = Console()
+    columns = *Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn()
+    quiet = bool(flags) or dry_run or not console.is_terminal
+    with Progress(*columns, console=console, transient=True, disable=quiet) as progress:
+        account = _Account(plan, progress, dry_run=dry_run, remote=profile != "local")
+        if not flags:
+            logger.addFilter(account)
+        try:
+            snakemake.cli.main([*arguments, *flags])
+        except SystemExit as end:
+            if end.code:
+                account.point_to_logs()
+                return False
+    if not flags:
+        verb = "Would run" if dry_run else "Ran"
+        print(f"{verb}: {account.tally()}." if account.tally() else "Nothing to be done.")
+    if not dry_run and Path(plan.stamp).exists():
+        print(f"Report: {Path('reports/index.html').resolve()}")
+    return True

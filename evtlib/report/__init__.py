@@ -1,0 +1,1 @@
+"""Figures, tables and pages. Everything is returned as bytes; nothing here writes a file."""

@@ -1,0 +1,67 @@
+"""One look for every figure: legible, and safe for colour-blind readers."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+import seaborn as sns
+from matplotlib import ticker
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+
+from evtlib.report.pages import Picture
+from evtlib.report.text import number
+
+WIDTH = 9.0  # inches
+# The palette of Okabe and Ito (2008), without its yellow, which is faint on white.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = "os^DvPX<>*h"
+
+
+@contextmanager
+def theme() -> Iterator[None]:
+    settings: Any = sns.axes_style("whitegrid") | sns.plotting_context("notebook", font_scale=0.85)
+    settings |= {
+        "text.parse_math": False,  # a $ in a user's label is a dollar sign
+        "font.family": "DejaVu Sans",  # ships with matplotlib, so figures match across machines
+        "grid.color": "#e6e6e6",
+        "figure.constrained_layout.use": True,
+        "pdf.fonttype": 42,
+    }
+    with mpl.rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def look(index: int) -> dict[str, Any]:
+    """Marker shapes differ too, so that no series is told by its colour alone."""
+    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
+
+
+def wrapped(label: str, width: int = 46) -> str:
+    return textwrap.fill(label, width, max_lines=3, placeholder="…")
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Label a logarithmic axis with ordinary numbers, more densely when it is short."""
+    low, high = sorted(axis.get_view_interval())
+    if high / low < 6:
+        axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+    else:
+        steps = (1, 2, 5) if high / low < 150 else (1,)
+        axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=8))
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: number(value, 4)))
+    axis.set_minor_locator(ticker.NullLocator())
+
+
+def picture(figure: Figure, name: str, title: str, caption: str) -> Picture:
+    """Without dates or versions, so that the same figure gives the same bytes."""
+    png, pdf = io.BytesIO(), io.BytesIO()
+    figure.savefig(png, format="png", dpi=130, metadata={"Software": None})
+    figure.set_layout_engine("none")  # the layout is done, and is half the cost
+    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    return Picture(name, title, caption, png.getvalue(), pdf.getvalue())

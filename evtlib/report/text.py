@@ -1,0 +1,81 @@
+"""Numbers as people read them, and users' text kept as text in every format."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+MEASURE_NAMES = {
+    "mean": "mean",
+    "median": "median",
+    "bias": "bias",
+    "variance": "variance",
+    "mse": "MSE",
+    "amse": "asymptotic MSE",
+    "rmse": "RMSE",
+    "mae": "mean absolute error",
+    "median_ae": "median absolute error",
+    "undefined": "share undefined",
+    "coverage": "coverage of the 95 % interval",
+    "width": "median width of the interval",
+}
+LATEX_SPECIALS = {c: "\\" + c for c in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "±": r"$\pm$",
+    "∞": r"$\infty$",
+}
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    if value is None or math.isnan(value):
+        return "n/a"
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    if 10**digits <= abs(value) < 1e9:
+        return f"{value:,.0f}"
+    return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.{digits}g}")
+
+
+def with_error(value: float | None, error: float | None) -> str:
+    """With as many digits as the error supports, to its second one."""
+    if value is None or not error or not math.isfinite(value + error):
+        return number(value)
+    places = 1 - math.floor(math.log10(error))
+    if 0 <= places <= 6:
+        return f"{value:.{places}f} ± {error:.{places}f}"
+    digits = places + 1 + math.floor(math.log10(abs(value) or error))
+    return f"{number(value, min(max(digits, 1), 8))} ± {number(error, 2)}"
+
+
+def latex(text: str) -> str:
+    return "".join(LATEX_SPECIALS.get(character, character) for character in " ".join(text.split()))
+
+
+def markdown(text: object) -> str:
+    # An underscore inside a word is no emphasis, so estimators' names stay readable.
+    return re.sub(r"([\\`*\[\]<>|$~&#]|\b_|_\b)", r"\\\1", " ".join(str(text).split()))
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        # Rounded, so that a last digit that differs between machines changes no committed file.
+        return "" if math.isnan(value) else f"{value:.6g}"
+    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
+        return "'" + value  # a spreadsheet would run it as a formula
+    return value
+
+
+def csv_bytes(columns: Sequence[str], rows: Iterable[dict[str, Any]]) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_cell, columns))
+    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+    return text.getvalue().encode()

@@ -1,0 +1,24 @@
+"""Simulation studies: from a study file to its measures. Only `replay` is public."""
+
+from pathlib import Path
+
+from evtlib.arguments import Floats
+
+__all__ = ["replay"]
+
+
+def replay(study: str | Path, scenario: str, replication: int) -> Floats:
+    """The very sample that a study's estimators saw. Replications count from 0."""
+    # Imported here, so that jobs, which import this package, need not load the validators.
+    from evtlib.study.design import load_design
+    from evtlib.study.problems import unknown
+    from evtlib.study.simulate import Simulator
+
+    design = load_design(Path(study))
+    scenarios = {entry.label: entry for entry in design.scenarios}
+    if scenario not in scenarios:
+        raise ValueError(unknown("scenario", scenario, scenarios))
+    if not 0 <= replication < design.spec.replications:
+        raise ValueError(f"replication must be from 0 to {design.spec.replications - 1}")
+    model = scenarios[scenario].model
+    return Simulator(model, design.spec.seed, design.folder, scenario).draw(replication)
