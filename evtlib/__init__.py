@@ -50,23 +50,39 @@ from evtlib.estimators.rho.named import (
     rho_spacings_equal_tau,
 )
 from evtlib.estimators.thresholds import double_threshold, double_threshold_variance
+from evtlib.inference.analysis import Analysis, analyze
+from evtlib.inference.rho_search import search_rho_family
+from evtlib.inference.self_tuning import (
+    endpoint,
+    exceedance_probability,
+    extreme_quantile,
+    extreme_value_index,
+    tail_index,
+)
+from evtlib.inference.tails import Range
+from evtlib.inference.tuning_rules import double_threshold_index, second_order
 from evtlib.result import Estimate, Interval
 from evtlib.sample import Sample
 
 __version__ = "0.1.0"
 __all__ = [
+    "Analysis",
     "Estimate",
     "EvtlibWarning",
     "Interval",
     "OutsideTheoryWarning",
+    "Range",
     "RhoMember",
     "Sample",
+    "analyze",
     "corrected_hill",
     "corrected_weissman_probability",
     "corrected_weissman_quantile",
     "distributions",
     "double_threshold",
+    "double_threshold_index",
     "double_threshold_variance",
+    "endpoint",
     "endpoint_cooke",
     "endpoint_fraga_alves_neves",
     "endpoint_gpd_ml",
@@ -79,6 +95,9 @@ __all__ = [
     "endpoint_moment",
     "endpoint_moment_top_two",
     "endpoint_robson_whitlock",
+    "exceedance_probability",
+    "extreme_quantile",
+    "extreme_value_index",
     "generalized_hill",
     "gpd_ml",
     "gpd_ml_probability",
@@ -105,6 +124,9 @@ __all__ = [
     "rho_member",
     "rho_spacings",
     "rho_spacings_equal_tau",
+    "search_rho_family",
+    "second_order",
+    "tail_index",
     "weissman_probability",
     "weissman_quantile",
 ]

@@ -15,6 +15,7 @@ from evtlib.study.spec import Name, Number, Whole
 IS_CHECKOUT = (PACKAGE.parent / "workflow" / "rules").is_dir()
 HOME = PACKAGE.parent if IS_CHECKOUT else PACKAGE / "bundled"
 DEFAULT_CONFIG = HOME / "config" / "config.yaml"
+TEMPLATE = HOME / "config" / "template.yaml"
 
 
 class StudyEntry(Strict):

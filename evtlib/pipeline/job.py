@@ -1,6 +1,5 @@
 """Runs one job of the frozen plan: `python -m evtlib.pipeline.job ADDRESS LOG`."""
 
-import errno
 import importlib
 import os
 import sys
@@ -9,7 +8,7 @@ from pathlib import Path
 
 from evtlib.pipeline.plan import PLAN_VARIABLE, Plan
 from evtlib.pipeline.publish import publish
-from evtlib.study.problems import StudyError
+from evtlib.study.problems import StudyError, os_problem
 from evtlib.study.store import DamagedArtefact, set_aside, writing
 
 PUBLISH = "publish"
@@ -33,11 +32,8 @@ def explain(error: BaseException) -> str:
     if isinstance(error, DamagedArtefact):
         set_aside(error.path)
         return f"{error}. It has been set aside: run the same command again to remake it"
-    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-        return (
-            f"the disk is full ({os.strerror(error.errno)}). Free some space, for example with "
-            "`evtlib prune`, and run the same command again: finished work is kept"
-        )
+    if isinstance(error, OSError):
+        return os_problem(error)
     return str(error) if isinstance(error, StudyError) else f"{type(error).__name__}: {error}"
 
 

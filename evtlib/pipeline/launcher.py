@@ -80,7 +80,7 @@ def _profile_folder(profile: str) -> Path:
 
 
 def run(
-    studies: list[str], *, cores: int | None, dry_run: bool, profile: str, flags: Sequence[str]
+    studies: list[str], *, cores: str | None, dry_run: bool, profile: str, flags: Sequence[str]
 ) -> bool:
     """Whether the run succeeded. With further flags, Snakemake's own output is shown."""
     dry_run = dry_run or bool(DRY_RUN_FLAGS & set(flags))
@@ -88,7 +88,7 @@ def run(
         raise StudyError("run from the folder that is to hold the results, and name the YAML files")
     arguments = ["--snakefile", str(HOME / "Snakefile"), "--nolock", "--ignore-incomplete"]
     arguments += ["--workflow-profile", str(_profile_folder(profile))]
-    arguments += ["--dry-run"] * dry_run + (["--cores", str(cores)] if cores else [])
+    arguments += ["--dry-run"] * dry_run + (["--cores", cores] if cores else [])
     handover.plan = plan = prepare(sources_of(studies), dry_run=dry_run)
 
     import snakemake.cli  # slow, so only once the studies are known to be valid

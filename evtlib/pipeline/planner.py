@@ -1,6 +1,5 @@
 """From the sources of a run to all of its jobs, reports included."""
 
-import hashlib
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +8,7 @@ from evtlib.study.design import Design, load_design
 from evtlib.study.fingerprint import PACKAGE, checksum
 from evtlib.study.plan import study_tasks
 from evtlib.study.problems import StudyError
-from evtlib.study.task import Task, make_task, remembered_fingerprint
+from evtlib.study.task import Task, file_checksum, make_task, remembered_fingerprint
 from evtlib.study.values import describe
 
 REPORT_VALUES = 5e7  # room for the plotting libraries and their canvases
@@ -75,14 +74,6 @@ def _report_task(design: Design, aggregates: list[Task]) -> Task:
 def _as_written(entry: dict) -> str:
     tuning = {k: v for k, v in entry.items() if k not in ("name", "label", "batch", "pooled")}
     return describe(tuning | ({"pooled k": entry["pooled"]["k"]} if entry["pooled"] else {}))
-
-
-def file_checksum(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise StudyError(f"{path} cannot be read: {error.strerror}") from None
 
 
 def _dataset_task(source: Source) -> Task:

@@ -16,7 +16,7 @@ from evtlib.pipeline.config import Source, sources_of, sources_of_config
 from evtlib.pipeline.plan import INDEX, PLAN_VARIABLE, PLANS, STAMPS, Plan
 from evtlib.pipeline.planner import index_task, tasks_by_name
 from evtlib.pipeline.publish import is_published, receipt
-from evtlib.study.problems import StudyError, located
+from evtlib.study.problems import StudyError, located, os_problem
 from evtlib.study.store import STORE, is_sound, set_aside
 
 
@@ -88,8 +88,10 @@ def plan_for_snakefile(
         else:
             sources = sources_of([])
         plan = prepare(sources, dry_run=dry_run)
-    except (StudyError, OSError) as error:
+    except StudyError as error:
         sys.exit(f"evtlib: {error}")
+    except OSError as error:
+        sys.exit(f"evtlib: {os_problem(error)}")
     if not dry_run:
         # We hold the lock and write atomically, so these can only be a killed run's leavings.
         for folder in (Path(".snakemake/locks"), Path(".snakemake/incomplete")):

@@ -43,7 +43,7 @@ def heat_maps(rankings: pl.DataFrame) -> list[Picture]:
                 ),
                 fmt="",
                 annot_kws={"size": 9},
-                cmap="cividis_r",
+                cmap="Blues",
                 norm=LogNorm(1, DARKEST_AT),
                 cbar=False,  # every cell carries its number
                 linewidths=0.5,
@@ -53,7 +53,7 @@ def heat_maps(rankings: pl.DataFrame) -> list[Picture]:
             )
             ax.xaxis.tick_top()
             ax.tick_params(length=0, labelsize=9)
-            ax.tick_params(axis="x", labelrotation=0 if len(estimators) < 3 else 90)
+            ax.tick_params(axis="x", labelrotation=0 if sum(map(len, estimators)) < 50 else 90)
             ax.tick_params(axis="y", labelrotation=0)
             pictures.append(
                 style.picture(figure, f"relative-error-{part}", "Relative error", caption)

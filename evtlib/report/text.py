@@ -18,8 +18,8 @@ MEASURE_NAMES = {
     "mae": "mean absolute error",
     "median_ae": "median absolute error",
     "undefined": "share undefined",
-    "coverage": "coverage of the 95 % interval",
-    "width": "median width of the interval",
+    "coverage": "coverage",
+    "width": "median width",
 }
 LATEX_SPECIALS = {c: "\\" + c for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -39,8 +39,9 @@ def number(value: float | None, digits: int = 3) -> str:
         return "n/a"
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
-    if 10**digits <= abs(value) < 1e9:
-        return f"{value:,.0f}"
+    rounded = float(f"{value:.{digits}g}")
+    if min(1000, 10**digits) <= abs(rounded) < 1e9:
+        return f"{rounded:,.15g}"
     return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.{digits}g}")
 
 

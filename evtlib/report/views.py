@@ -72,7 +72,7 @@ def default_figures(metrics: pl.DataFrame, scenarios: list[str]) -> list[View]:
     kinds = {"error": ("Bias and RMSE", ["bias", "rmse"])}
     with_intervals = set(metrics.filter(measure="coverage")["estimator"])
     if with_intervals:
-        kinds["intervals"] = ("Coverage and width", ["coverage", "width"])
+        kinds["intervals"] = ("Coverage and width of 95 % intervals", ["coverage", "width"])
     views: list[View] = []
     drawn = scenarios[:MOST_DEFAULT_SCENARIOS]
     for kind, (title, measures) in kinds.items():

@@ -1,5 +1,6 @@
 """Errors that a user can act on, and the wording they share."""
 
+import errno
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -20,6 +21,15 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
     nearest = by_folded[get_close_matches(str(name).lower(), by_folded, n=1, cutoff=0)[0]]
     listed = f" (valid: {', '.join(names)})" if 1 < len(names) <= MOST_LISTED else ""
     return f"{message}; the nearest valid name is {nearest!r}{listed}"
+
+
+def os_problem(error: OSError) -> str:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return (
+            "the disk is full. Free some space, for example with `evtlib prune`, and run the same "
+            "command again: finished work is kept"
+        )
+    return f"{error.filename}: {error.strerror}" if error.filename else str(error)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """One job of the pipeline, and the address of what it makes."""
 
+import hashlib
 import json
 import math
 from collections.abc import Sequence
@@ -35,12 +36,18 @@ class Task:
     def check_code(self) -> None:
         """Refuse to store the result of edited code under the address of the old."""
         edited = [
-            file
-            for file, before in self.sources.items()
-            if checksum(Path(file).read_bytes()) != before
+            file for file, before in self.sources.items() if file_checksum(Path(file)) != before
         ]
         if edited and fingerprint(self.code).digest != self.code_digest:
             raise StudyError(f"{edited[0]} was edited during the run; run the same command again")
+
+
+def file_checksum(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise StudyError(f"{path} cannot be read: {error.strerror}") from None
 
 
 @cache

@@ -1,0 +1,3 @@
+from evtlib.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Estimates that tune themselves, with intervals and diagnostics. See docs/analysis.md."""

@@ -1,0 +1,106 @@
+"""The member of the rho family with the least asymptotic MSE."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from evtlib.arguments import Floats, Integers, grid, number
+from evtlib.distributions import Law, burr
+from evtlib.estimators.rho.family import RhoMember
+
+Kind = Literal["spacings", "excesses"]
+TAU_BOUNDS, ORDER_BOUNDS, POWER_BOUNDS = (1, 6), (1, 4), (-3, 3)
+# Closer tau make a pair's difference a derivative, which the theory allows but rounding does not.
+TAU_DECIMALS = 2
+POPULATION = 6  # times the number of parameters
+INVALID = 1e3  # the score of a member without an inverse
+
+
+@dataclass(frozen=True)
+class RhoSearch:
+    """The best member found, with its best k and its asymptotic MSE at each rho."""
+
+    member: RhoMember
+    rho: Floats
+    k: Integers
+    amse: Floats
+
+
+def _burr(rho: float) -> Law:
+    return burr(1, rho)
+
+
+def least_amse(member: RhoMember, laws: list[Law], n: int) -> tuple[Integers, Floats]:
+    """For each law, the best k and the asymptotic MSE there."""
+    k = np.unique(np.rint((n - 1) * np.linspace(0.02, 1, 200) ** 2).clip(1).astype(np.int64))
+    curves = []
+    for law in laws:
+        third = law.third_order
+        assert third
+        about = {"gamma": law.gamma, "rho": law.rho, "beta": third.beta}
+        curves.append(member.asymptotics(k, **about, A=third.A(n / k), B=third.B(n / k)).mse)
+    return k[np.argmin(curves, axis=1)], np.min(curves, axis=1)
+
+
+def _member(parameters: Floats, kind: Kind) -> RhoMember:
+    tau, (first, third, fourth, delta), orders = np.split(parameters.round(TAU_DECIMALS), [8, 12])
+    powers = np.array([first, first - delta * (third - fourth), third, fourth])
+    if kind == "spacings":
+        return RhoMember.spacings(tau, powers)
+    return RhoMember.excesses(tau, orders, np.repeat(powers, 2) / orders)
+
+
+def search_rho_family(
+    rho: ArrayLike,
+    n: int,
+    model: Callable[[float], Law] = _burr,
+    *,
+    kind: Kind = "spacings",
+    generations: int = 150,
+    seed: int = 0,
+) -> RhoSearch:
+    """The valid member whose least asymptotic MSE over k is smallest, as a geometric mean over rho.
+
+    The search is differential evolution, over tau from 1 to 6, powers and delta from -3 to 3 and,
+    for excesses, whole orders up to 4. It can exploit terms that the asymptotic MSE leaves out, so
+    confirm its result by simulation.
+
+    Args:
+        rho: The values to do well on.
+        n: The sample size.
+        model: From rho to a law with a third-order model. By default, the Burr law.
+        kind: The statistics that the member is built on.
+        generations: The length of the search.
+        seed: For the search, which is otherwise deterministic.
+    """
+    rhos, size = grid("rho", rho, below=0).values, int(number("n", n, above=9))
+    if kind not in ("spacings", "excesses"):
+        raise ValueError(f"kind must be 'spacings' or 'excesses', got {kind!r}")
+    laws = [model(value) for value in rhos.tolist()]
+    if any(law.third_order is None for law in laws):
+        raise ValueError("model must give laws that have a `third_order`")
+
+    def score(parameters: Floats) -> float:
+        try:
+            amse = least_amse(_member(parameters, kind), laws, size)[1]
+        except ValueError:
+            return INVALID
+        return float(np.log(amse).mean()) if (amse > 0).all() else INVALID
+
+    bounds = [TAU_BOUNDS] * 8 + [POWER_BOUNDS] * 4 + [ORDER_BOUNDS] * (8 * (kind == "excesses"))
+    found = scipy.optimize.differential_evolution(
+        score,
+        bounds,
+        integrality=np.arange(len(bounds)) >= 12,
+        maxiter=generations,
+        popsize=POPULATION,
+        tol=0,
+        polish=False,
+        rng=seed,
+    )
+    member = _member(found.x, kind)
+    return RhoSearch(member, rhos, *least_amse(member, laws, size))

@@ -1,0 +1,81 @@
+"""Data-driven tuning for two of the papers' estimators. Their bias rules out an honest interval."""
+
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+
+from evtlib.arguments import Floats
+from evtlib.errors import OutsideTheoryWarning
+from evtlib.estimators.rho.named import rho_spacings
+from evtlib.estimators.thresholds import double_threshold
+from evtlib.inference.power_tail import FEWEST_VALUES
+from evtlib.inference.tails import spread_ties
+from evtlib.registry import estimator
+from evtlib.result import Estimate, result
+from evtlib.sample import Data, Sample
+
+ONE_ERROR = 0.6827  # the level of an interval that reaches one standard error either way
+SHARES = np.linspace(0.1, 0.95, 40) ** 2  # of the positive values, as candidates for k
+AGREEMENT_LEVEL = 0.99
+Choice = tuple[float, ...] | None  # the estimate, then its tuning
+
+
+def _chosen(x: Data, choose: Callable[[Floats], Choice], names: str, undefined: float) -> Estimate:
+    sample = Sample.of(x)
+    rows = (spread_ties(row[row > 0]) for row in sample.top(sample.n))
+    missing = (np.nan, 0, *[np.nan] * (len(names) - 1))
+    choices = [(choose(row) if len(row) >= FEWEST_VALUES else None) or missing for row in rows]
+    values, *tuning = map(np.array, zip(*choices, strict=True))
+    return result(sample, values, fitted=dict(zip(names, tuning, strict=True)), undefined=undefined)
+
+
+def _rho_at_best_k(positive: Floats) -> Choice:
+    k = np.unique(np.maximum(SHARES * len(positive), 1).astype(int))
+    found = rho_spacings(positive, k, delta=[1, 1.5])
+    other, rho = found.estimate.T
+    error = rho - found.confidence_interval(ONE_ERROR).low[:, 1]
+    risk = np.where(found.defined.all(axis=1), np.hypot(error, other - rho) / -rho, np.nan)
+    if not np.isfinite(risk).any():
+        return None
+    best = np.nanargmin(risk)
+    return rho[best], k[best]
+
+
+@estimator("rho")
+def second_order(x: Data) -> Estimate:
+    """rho of a heavy tail: `rho_spacings` with delta = 1.5, at a `.k` chosen from the data.
+
+    k minimises the relative error, judged by the asymptotic variance plus the squared gap to
+    delta = 1, which stands in for the bias. It is 0, and not `.defined`, if no k is in range.
+    """
+    return _chosen(x, _rho_at_best_k, "k", undefined=0.0)
+
+
+def _index_at_best_thresholds(positive: Floats) -> Choice:
+    n = len(positive)
+    most = max(8, min(2 * n ** (2 / 3), n / 3))
+    k = 4 * np.unique(np.geomspace(max(2, most / 32), most / 4, 8).astype(int))
+    u, v = ((positive[rank - 1] / 2 + positive[rank] / 2) / positive[0] for rank in (k // 4, k))
+    usable = (v > 0) & (v < u) & (u < 1)
+    if not usable.any():
+        return None
+    k, u, v = k[usable], u[usable], v[usable]
+    found = double_threshold(positive, u, v)
+    with warnings.catch_warnings(action="ignore", category=OutsideTheoryWarning):
+        low, high = found.confidence_interval(AGREEMENT_LEVEL)
+    agrees = (found.estimate >= np.fmax.accumulate(low)) & (
+        found.estimate <= np.fmin.accumulate(high)
+    )
+    best = max(np.flatnonzero(agrees), default=0)
+    return found.estimate[best], k[best], u[best], v[best]
+
+
+@estimator("gamma")
+def double_threshold_index(x: Data) -> Estimate:
+    """`double_threshold` with `.u` and `.v` chosen from the data, for gamma < 0.
+
+    `.k` values exceed v X(1), and k/4 exceed u X(1), as in Gardes (2003). k is the largest, up to
+    2 n**(2/3), whose estimate lies in the interval of every smaller one (Lepski, 1990).
+    """
+    return _chosen(x, _index_at_best_thresholds, "kuv", undefined=np.nan)

@@ -1,0 +1,69 @@
+"""Whether the data show a heavy tail, a bounded one, or neither.
+
+At any finite size a normal tail looks bounded and a log-normal one looks heavy, though both have
+gamma = 0. So an estimate of gamma away from 0 is not enough: it must also rule those out.
+"""
+
+from typing import Literal
+
+import numpy as np
+import scipy
+
+from evtlib.arguments import Floats
+from evtlib.inference.gpd_tail import GpdTail
+from evtlib.inference.power_tail import PowerTail
+
+Kind = Literal["heavy", "bounded", "undetermined"]
+FEWEST_FOR_A_VERDICT = 30
+DOUBT = 0.02
+LOG_LIKELIHOOD_MARGIN = 3.0
+SHIFTED_MARGIN = 2.0
+
+
+def _mills_ratio(p: Floats | float) -> Floats:
+    """p over the normal density at its upper p quantile."""
+    return p * np.sqrt(2 * np.pi) * np.exp(scipy.special.ndtri(p) ** 2 / 2)
+
+
+def _normal_shape(p: float) -> float:
+    """The generalised Pareto shape that a normal law has around its upper p quantile."""
+    return float(-scipy.special.ndtri(p) * _mills_ratio(p) - 1)
+
+
+def _rival(descending: Floats, power: PowerTail) -> str | None:
+    """A law with gamma = 0 whose log-spacings fit about as well as those of the power tail.
+
+    With a free shift, those laws can mimic even a Pareto sample, so then they must fit better.
+    """
+    bins, k = power.bins, power.widest_k
+    p, values = bins.middles / (power.n + 1), descending[bins.middles.astype(int)]
+    shifts = descending[k] * -np.expm1(np.linspace(-5, 3, 33))
+    for name, means in (("log-normal", _mills_ratio(p)), ("Weibull", -1 / np.log(p))):
+        if bins.log_likelihood(means, k) > power.widest_log_likelihood - LOG_LIKELIHOOD_MARGIN:
+            return name
+        shifted = [bins.log_likelihood(means * (1 - shift / values), k) for shift in shifts]
+        if max(shifted) > power.widest_log_likelihood + SHIFTED_MARGIN:
+            return f"shifted {name}"
+    return None
+
+
+def verdict(descending: Floats, general: GpdTail, power: PowerTail | None) -> tuple[Kind, str]:
+    """The kind of tail, and the reason in plain words."""
+    n = len(descending)
+    if n < FEWEST_FOR_A_VERDICT:
+        return "undetermined", "There are too few values to tell what kind of tail this is."
+    if general.chance_above(_normal_shape(general.k / n / 2)) < DOUBT:
+        return "bounded", "The tail ends faster than even a normal one would seem to."
+    # A mild power tail shows only over a longer range, where the model for it still holds.
+    longer = min(power.k, n // 3, 10 * general.k) if power else 0
+    looks = [general, *([GpdTail(descending, longer)] if longer > general.k else [])]
+    is_positive = general.chance_above(0) > 0.5 and any(
+        look.chance_above(0) > 1 - DOUBT / len(looks) for look in looks
+    )
+    if not is_positive:
+        return "undetermined", "The data do not rule out an exponential or a normal tail."
+    if power is None:
+        return "undetermined", "The tail looks heavy, but too few values are positive to fit it."
+    if rival := _rival(descending, power):
+        return "undetermined", f"The tail looks heavy, but a {rival} law fits it about as well."
+    return "heavy", "A power tail fits better than an exponential, log-normal or Weibull one."

@@ -1,0 +1,51 @@
+"""Analysing a user's file, at the command line or as a cached job."""
+
+import json
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from evtlib.inference.analysis import Analysis, analyze
+from evtlib.reader import read_column
+from evtlib.report.summary import headline
+from evtlib.study.problems import StudyError, located
+from evtlib.study.store import FORMAT_VERSION, Writer
+from evtlib.study.task import Task, file_checksum
+
+READING = ("column", "decimal", "delimiter", "encoding", "sheet", "header", "skip", "na")
+
+
+def analyze_file(
+    file: str, options: Mapping[str, Any], announce: Callable[[str], None] = lambda _: None
+) -> tuple[Analysis, dict[str, Any]]:
+    """The analysis, and the record that `--json` prints."""
+    name = "standard input" if file == "-" else Path(file).name
+    announce(f"Reading {name}")
+    column = read_column(file, **{key: options[key] for key in READING})
+    announce(f"Analysing {len(column.values):,} values")
+    with located(f"{name}, column {column.name!r}"):
+        analysis = analyze(column.values, **{key: options[key] for key in ("k", "lower", "level")})
+    about = {"format_version": FORMAT_VERSION, "file": name, "column": column.name}
+    reading = {"missing": column.missing, "notes": list(column.notes)}
+    return analysis, about | analysis.to_dict(options["p"] or None, options["q"]) | reading
+
+
+def as_json(record: dict[str, Any]) -> str:
+    return json.dumps(record, indent=2, allow_nan=False)
+
+
+def analyze_dataset(task: Task, out: Writer) -> None:
+    from evtlib.report.analysis_page import analysis_page  # the plotting libraries load slowly
+
+    name, file = task.spec["name"], task.context["path"]
+    with located(f"dataset {name!r}"):
+        analysis, record = analyze_file(file, task.spec)
+    if file_checksum(Path(file)) != task.spec["content"]:
+        raise StudyError(f"{file} was edited during the run; run the same command again")
+    out.write_files(
+        {
+            f"results/{name}/analysis.json": as_json(record).encode(),
+            f"reports/{name}/index.html": analysis_page(analysis, record, has_index=True),
+        }
+    )
+    out.notes |= {"title": name, "about": headline(record), "claims": [], "guide": []}

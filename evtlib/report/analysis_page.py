@@ -1,0 +1,57 @@
+"""One data set's page, as a single file that opens offline."""
+
+from base64 import b64encode
+from functools import partial
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from evtlib.inference.analysis import Analysis
+from evtlib.report import plots, style, summary
+from evtlib.report.pages import render
+
+
+def analysis_page(analysis: Analysis, record: dict[str, Any], *, has_index: bool = False) -> bytes:
+    label = style.wrapped(record["column"], 36)
+    bands = f"Bands are pointwise {100 * analysis.level:g} % intervals"
+    wanted: list[tuple[str, Any, str]] = [
+        (
+            "Estimates against k",
+            plots.plot_estimates,
+            f"{bands} that leave out bias. A path that drifts as k grows shows it.",
+        ),
+        (
+            "Quantile plot",
+            partial(plots.plot_quantiles, label=label),
+            "Points should follow the line. The last few always scatter widely.",
+        ),
+        (
+            "Mean excess",
+            partial(plots.plot_mean_excess, label=label),
+            "Towards the extreme, it grows in a heavy tail, is level in an exponential one and "
+            f"shrinks in a bounded one. {bands}, which need gamma < 1/2.",
+        ),
+        (
+            "Return levels",
+            partial(plots.plot_return_levels, label=label),
+            f"The value passed once in so many observations, on average. {bands}.",
+        ),
+    ]
+    pictures = []
+    with style.theme():
+        for title, draw, caption in wanted:
+            figure = Figure(figsize=(5, 3.7))
+            draw(analysis, figure.add_subplot())
+            picture = style.picture(figure, title.lower().replace(" ", "-"), title, caption)
+            encoded = {kind: b64encode(getattr(picture, kind)).decode() for kind in ("png", "pdf")}
+            pictures.append(vars(picture) | encoded)
+    return render(
+        "analysis.html.j2",
+        title=f"The tail of {record['column']}",
+        record=record,
+        headline=summary.headline(record),
+        basis=summary.basis(record),
+        rows=summary.result_rows(record),
+        pictures=pictures,
+        has_index=has_index,
+    )

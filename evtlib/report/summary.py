@@ -1,0 +1,63 @@
+"""An analysis in words, for the terminal and for its page."""
+
+import math
+from typing import Any
+
+from evtlib.report.text import number
+
+
+def _with_limits(found: dict[str, float | None], digits: int = 3) -> tuple[str, str]:
+    """Enough digits to tell the limits apart, even on narrow data."""
+    estimate, low, high = found["estimate"], found["low"], found["high"]
+    if estimate and low is not None and high is not None and high > low:
+        digits = min(
+            max(digits, 2 + math.ceil(math.log10(abs(estimate)) - math.log10(high - low))), 15
+        )
+    low, high = -math.inf if low is None else low, math.inf if high is None else high
+    return number(estimate, digits), f"{number(low, digits)} to {number(high, digits)}"
+
+
+def headline(record: dict[str, Any]) -> str:
+    return f"The {record['side']} tail is {record['tail']}. {record['reason']}"
+
+
+def basis(record: dict[str, Any]) -> str:
+    beyond = "below" if record["side"] == "lower" else "above"
+    return (
+        f"{record['n']:,} values; the tail was fitted to the k = {record['k']:,} most extreme, "
+        f"{beyond} {record['threshold']:,.8g}."
+    )
+
+
+def result_rows(record: dict[str, Any]) -> list[tuple[str, str, str]]:
+    """A header, then each quantity with its estimate and interval."""
+    beyond = "below" if record["side"] == "lower" else "above"
+    gamma, rows = record["gamma"], [("", "estimate", f"{100 * record['level']:g} % interval")]
+    rows.append(("gamma, the extreme value index", *_with_limits(gamma)))
+    if gamma["low"] > 0 or gamma["high"] < 0:
+        alpha = {"estimate": record["alpha"], "low": 1 / gamma["high"], "high": 1 / gamma["low"]}
+        rows.append(("alpha = 1/gamma", *_with_limits(alpha)))
+    else:
+        rows.append(("alpha = 1/gamma", number(record["alpha"]), "unbounded"))
+    if record["endpoint"]:
+        rows.append(("endpoint", *_with_limits(record["endpoint"], 4)))
+    for entry in record["quantiles"]:
+        rows.append((f"value passed once in {number(1 / entry['p'], 4)}", *_with_limits(entry)))
+    for entry in record["probabilities"]:
+        rows.append((f"probability {beyond} {entry['q']:,.10g}", *_with_limits(entry, 2)))
+    return rows
+
+
+def terminal_summary(record: dict[str, Any]) -> str:
+    rows = result_rows(record)
+    names, estimates = (max(len(row[column]) for row in rows) for column in (0, 1))
+    lines = [
+        f"{record['file']}, column {record['column']!r}: {basis(record)}",
+        headline(record),
+        "",
+        *(f"  {name:<{names}}  {value:>{estimates}}  {limits}" for name, value, limits in rows),
+    ]
+    remarks = [f"Warning: {w}" for w in record["warnings"]] + [
+        f"Note: {n}" for n in record["notes"]
+    ]
+    return "\n".join([*lines, *([""] if remarks else []), *remarks])
