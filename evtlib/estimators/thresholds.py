@@ -89,9 +89,8 @@ def pooled_thresholds(samples: Floats, k: Grid, ratio: float) -> dict[str, NDArr
         total = np.rint(mean_count * len(samples)).astype(np.int64)
         return (pooled[total - 1] + pooled[total]) / 2
 
-    return {
-        "k": k.values,
-        "u": threshold(k.values / ratio),
-        "v": threshold(k.values),
-        "determined": k.values > ratio,
-    }
+    u, v = threshold(k.values / ratio), threshold(k.values)
+    determined = (k.values > ratio) & (v > 0) & (v < u) & (u < 1)
+    # Ties or negative values can leave the valid range; the nearest valid pair stands in.
+    u = np.clip(u, 2e-12, 1 - 1e-12)
+    return {"k": k.values, "u": u, "v": np.clip(v, 1e-12, u - 1e-12), "determined": determined}

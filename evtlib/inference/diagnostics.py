@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from evtlib.arguments import Floats
-from evtlib.inference.tails import Tail
+from evtlib.inference.gpd_tail import usual_k
+from evtlib.inference.power_tail import PowerTail
+from evtlib.inference.tails import Tail, spread_ties
 
 FEW_VALUES = 200
 TIED_SHARE = 0.5
@@ -15,6 +17,7 @@ NOTABLE_CORRELATION = 0.05
 # The 5 % point of Anderson and Darling's test for a known law. A fitted law seldom gets near it.
 POOR_FIT = 2.5
 SURPRISING = 0.001
+OUTLIERS, PEERS = 3, 20
 
 
 def sample_warnings(values: Floats, descending: Floats, k: int) -> Iterator[str]:
@@ -35,7 +38,20 @@ def sample_warnings(values: Floats, descending: Floats, k: int) -> Iterator[str]
             f"The most extreme value occurs {sizes[0]:,} times. If the data are capped there, as "
             "by a policy limit, this describes the cap and not the tail behind it."
         )
+    yield from _outlier_warnings(descending)
     yield from _dependence_warnings(values, descending)
+
+
+def _outlier_warnings(descending: Floats) -> Iterator[str]:
+    """Even in a heavy tail, a top scaled log-spacing is just one more exponential like the next."""
+    heights = spread_ties(descending)[: OUTLIERS + PEERS + 1] - descending[len(descending) // 2]
+    logs = np.log(heights[heights > 0])
+    scaled = -np.diff(logs) * np.arange(1, len(logs))
+    top, peers = scaled[:OUTLIERS], scaled[OUTLIERS:]
+    if len(peers) and (1 + top.max() / peers.sum()) ** -len(peers) < SURPRISING / OUTLIERS:
+        count = top.argmax() + 1
+        which = "most extreme value is" if count == 1 else f"{count} most extreme values are"
+        yield f"The {which} far beyond the rest. Check for errors: every estimate is swayed."
 
 
 def _dependence_warnings(values: Floats, descending: Floats) -> Iterator[str]:
@@ -75,8 +91,12 @@ def fit_warnings(descending: Floats, tail: Tail) -> Iterator[str]:
             "The fit is poor: the most extreme values do not follow the fitted tail. The data may "
             "mix populations or be truncated; look at the quantile plot before relying on this."
         )
-    elif tail.gamma(0.95).estimate > 0:
-        expected_beyond = k * np.exp(-scores[0])
-        if not SURPRISING < expected_beyond < -np.log(SURPRISING):
-            how = "far beyond" if expected_beyond < 1 else "well short of"
-            yield f"The fit is poor at the end: the most extreme value is {how} the fitted tail."
+    elif k * np.exp(-scores[0]) > -np.log(SURPRISING) and tail.gamma(0.95).estimate > 0:
+        yield (
+            "The fit is poor at the end: the data stop well short of the fitted tail, as if "
+            "truncated. Extreme quantiles may be too high."
+        )
+    elif isinstance(tail, PowerTail) and tail.has_retreated and tail.widest_k < usual_k(n):
+        yield f"The fit is poor beyond the {tail.widest_k:,} most extreme values, so few were used."
+    elif isinstance(tail, PowerTail) and not tail.fits:
+        yield "The fit is poor: the spacings of the extreme values do not follow a power tail."

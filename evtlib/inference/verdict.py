@@ -54,9 +54,11 @@ def verdict(descending: Floats, general: GpdTail, power: PowerTail | None) -> tu
         return "undetermined", "There are too few values to tell what kind of tail this is."
     if general.chance_above(_normal_shape(general.k / n / 2)) < DOUBT:
         return "bounded", "The tail ends faster than even a normal one would seem to."
-    # A mild power tail shows only over a longer range, where the model for it still holds.
-    longer = min(power.k, n // 3, 10 * general.k) if power else 0
-    looks = [general, *([GpdTail(descending, longer)] if longer > general.k else [])]
+    looks = [general]
+    if power and power.widest_k < general.k:
+        looks = [GpdTail(descending, power.widest_k)]  # only there does a power tail fit at all
+    elif power and (longer := min(power.k, n // 3, 10 * general.k)) > general.k:
+        looks.append(GpdTail(descending, longer))  # a mild one shows only over a longer range
     is_positive = general.chance_above(0) > 0.5 and any(
         look.chance_above(0) > 1 - DOUBT / len(looks) for look in looks
     )

@@ -28,7 +28,7 @@ class _Account(logging.Filter):
         self.plan, self.progress, self.dry_run, self.remote = plan, progress, dry_run, remote
         self.bar = progress.add_task("Running", total=None)
         self.jobs: Counter[str] = Counter()
-        self.logs: dict[str, None] = {}  # of the jobs that failed
+        self.logs: dict[int, list[Path]] = {}  # of each failed job's last attempt, ours first
         self.tenths = 0
 
     def say(self, text: str) -> None:
@@ -38,6 +38,7 @@ class _Account(logging.Filter):
         event = getattr(record, "event", None)
         if event == "job_info":
             self.jobs[record.rule_name] += 1
+            self.logs.pop(record.jobid, None)  # a retry
             if self.dry_run and "address" in record.wildcards:
                 label = self.plan.tasks[record.wildcards["address"]].label
                 self.say(f"{record.rule_name:<10} {label}")
@@ -48,17 +49,16 @@ class _Account(logging.Filter):
                 self.tenths = 10 * done // total
                 self.say(f"{done} of {total} jobs done")
         elif event == "job_error":
-            self.logs.update(dict.fromkeys(record.log))
+            self.logs[record.jobid] = [Path(log.split(" (")[0]) for log in record.log]
             return False
         return record.levelno >= logging.WARNING and not _is_noise(record.getMessage())
 
     def point_to_logs(self) -> None:
         """A local job has printed its own message; one on a cluster could only log it."""
-        for log in self.logs:
-            path = Path(log.split(" (")[0])
-            if self.remote and path.is_file() and DETAILS in (text := path.read_text()):
+        for ours, *others in self.logs.values():
+            if self.remote and ours.is_file() and DETAILS in (text := ours.read_text()):
                 self.say(f"evtlib: {text.split(DETAILS)[0]}")
-            self.say(f"A job failed. Its log: {path}")
+            self.say(f"A job failed. See {' and '.join(map(str, [ours, *others]))}")
 
     def tally(self) -> str:
         return ", ".join(f"{count} {rule}" for rule, count in self.jobs.items() if rule != "all")

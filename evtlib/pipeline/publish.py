@@ -26,7 +26,8 @@ def _is_intact(file: str, expected: str) -> bool:
 def is_published(name: str, bundle: str) -> bool:
     """Judged by content: neither dates nor Snakemake's records notice a setting switched back."""
     last = receipt(name)
-    return last["bundle"] == bundle and all(_is_intact(*entry) for entry in last["files"].items())
+    is_there = last["bundle"] == bundle and Path(bundle).exists()
+    return is_there and all(_is_intact(*entry) for entry in last["files"].items())
 
 
 def publish(plan: Plan) -> None:

@@ -50,7 +50,7 @@ def with_error(value: float | None, error: float | None) -> str:
     if value is None or not error or not math.isfinite(value + error):
         return number(value)
     places = 1 - math.floor(math.log10(error))
-    if 0 <= places <= 6:
+    if 0 <= places <= 7:
         return f"{value:.{places}f} ± {error:.{places}f}"
     digits = places + 1 + math.floor(math.log10(abs(value) or error))
     return f"{number(value, min(max(digits, 1), 8))} ± {number(error, 2)}"

@@ -1,0 +1,34 @@
+name: compare-heavy-index
+title: Estimators of gamma in a heavy tail
+description: The ratios paper's estimator is hill. The last three laws are the hard cases.
+
+seed: 1
+replications: 500
+block_size: 500
+target: gamma
+figures: []
+tables: []
+highlight: [hill, tail_index]
+
+scenarios:
+  - {label: Pareto, distribution: pareto, gamma: 0.5, n: &n [200, 1000, 5000]}
+  - {label: Frechet, distribution: frechet, gamma: 0.5, n: *n}
+  - {label: Burr with rho -2, distribution: burr, gamma: 1, rho: -2, n: *n}
+  - {label: Burr with rho -0.5, distribution: burr, gamma: 0.5, rho: -0.5, n: *n}
+  - {label: Student t3, distribution: student_t, df: 3, n: *n}
+  - {label: "log-gamma (rho 0)", distribution: log_gamma, gamma: 0.5, n: *n}
+  - {label: shifted Frechet, distribution: frechet, gamma: 0.5, shift: 10, n: *n}
+  - {label: rounded Frechet, distribution: frechet, gamma: 0.5, round: 0.5, n: *n}
+
+estimators:
+  - {name: hill, k: &k {from: 5, to: "= n - 2", points: 24}}
+  - {name: corrected_hill, k: *k}
+  - {name: mean_of_order_p, k: *k, p: [0.25, 0.5, 1]}
+  - {name: moment, k: *k}
+  - {name: generalized_hill, k: *k}
+  - {name: pickands, k: {from: 2, to: "= n // 4", points: 24}}
+  - {name: gpd_ml, k: *k}
+  - {name: gpd_pwm, k: *k}
+  - {name: ratio_index, j: [1, 3, 10, 30], m: {from: 5, to: "= n - 31", points: 16}}
+  - {name: tail_index}
+  - {name: extreme_value_index}

@@ -1,0 +1,29 @@
+name: compare-quantile
+title: Estimators of an extreme quantile
+description: The value exceeded once in ten times the sample's length.
+
+seed: 1
+replications: 500
+block_size: 500
+target: quantile
+figures: []
+tables: []
+highlight: [weissman_quantile, extreme_quantile]
+
+scenarios:
+  - {label: Frechet, distribution: frechet, gamma: 0.5, n: &n [200, 1000, 5000]}
+  - {label: Student t3, distribution: student_t, df: 3, n: *n}
+  - {label: log-normal, distribution: log_normal, n: *n}
+  - {label: exponential, distribution: exponential, n: *n}
+  - {label: "beta (2, 2)", distribution: beta, a: 2, b: 2, n: *n}
+  - {label: "log-gamma (rho 0)", distribution: log_gamma, gamma: 0.5, n: *n}
+  - {label: shifted Frechet, distribution: frechet, gamma: 0.5, shift: 10, n: *n}
+  - {label: rounded Frechet, distribution: frechet, gamma: 0.5, round: 0.5, n: *n}
+
+estimators:
+  - {name: weissman_quantile, p: &p "= 0.1 / n", k: &k {from: 5, to: "= n - 2", points: 24}}
+  - {name: corrected_weissman_quantile, p: *p, k: *k}
+  - {name: moment_quantile, p: *p, k: *k}
+  - {name: gpd_ml_quantile, p: *p, k: *k}
+  - {name: gpd_pwm_quantile, p: *p, k: *k}
+  - {name: extreme_quantile, p: *p}
