@@ -12,9 +12,8 @@ def seconds(*functions, repeat=7):
 
 def compare(what, ours, reference, aim, repeat=7):
     mine, theirs = seconds(ours, reference, repeat=repeat)
-    print(
-        f"{what:<62} {mine / theirs:7.3f}  aim {aim:<6} ({mine * 1e3:.1f} ms / {theirs * 1e3:.1f} ms)"
-    )
+    times = f"{mine * 1e3:.1f} ms / {theirs * 1e3:.1f} ms"
+    print(f"{what:<54} {mine / theirs:7.3f}  aim {aim:<8} ({times})")
 
 
 def peak_bytes(function):

@@ -21,7 +21,7 @@ SHIFT_EQUIVARIANT = {
     "endpoint_hall",
     "endpoint_high_order_moments_any_sign",
 } | {name for name in ESTIMATORS if "gpd" in name}
-NEEDS_BOUNDED_TAIL = {"double_threshold", "index_high_order_moments"} | {
+NEEDS_BOUNDED_TAIL = {"double_threshold", "double_threshold_index", "index_high_order_moments"} | {
     name for name, entry in ESTIMATORS.items() if entry.target == "endpoint"
 }
 

@@ -1,0 +1,45 @@
+"""tail_index beside tailestim's double bootstrap: `python -m tests.benchmarks.self_tuning`."""
+
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+import evtlib
+from tests.benchmarks.peer import double_bootstrap_hill
+from tests.benchmarks.timing import compare
+
+
+def main():
+    x = evtlib.distributions.burr(0.5, -1).sample(100_000, rng=1)
+    calls = partial(evtlib.tail_index, x), partial(double_bootstrap_hill, x)
+    compare("time at n = 100,000 / tailestim's", *calls, "<= 0.02", repeat=2)
+
+    with tempfile.TemporaryDirectory() as folder:
+        study = Path(__file__).with_name("against-tailestim.yaml")
+        subprocess.run([sys.executable, "-m", "evtlib", "run", study], cwd=folder, check=True)
+        metrics = pl.read_parquet(Path(folder, "results/against-tailestim/metrics.parquet"))
+    ours, theirs = (
+        metrics.filter(measure="rmse", estimator=name) for name in ("tail_index", "tailestim")
+    )
+    ratios = (ours["value"] / theirs["value"]).to_numpy()
+    # Taken as unpaired, which overstates the error.
+    relative = np.hypot(*((rows["mcse"] / rows["value"]).to_numpy() for rows in (ours, theirs)))
+    for scenario, ratio, error in zip(ours["scenario"], ratios, relative, strict=True):
+        print(f"{scenario:<42} RMSE ratio {ratio:.2f} ± {ratio * error:.2f}")
+    mean = np.exp(np.log(ratios).mean())
+    print(
+        f"geometric mean {mean:.3f} ± {mean * np.linalg.norm(relative) / len(ratios):.3f}, aim <= 0.75"
+    )
+    print(f"worst {ratios.max():.2f}, aim <= 1.3")
+    print(
+        f"fewest defined of 100: ours {ours['n_defined'].min()}, theirs {theirs['n_defined'].min()}"
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+import scipy
+from numpy.testing import assert_allclose
+
+import evtlib
+from evtlib import distributions as laws
+from evtlib.inference.gpd_tail import GpdTail
+from evtlib.inference.rho_search import least_amse
+from evtlib.inference.tails import spread_ties
+from evtlib.inference.trend import SPEEDS, Bins, Ladder
+
+
+def covers(found, truth):
+    low, high = found.confidence_interval()
+    return np.mean((low <= truth) & (truth <= high))
+
+
+def rmse(estimates, truth):
+    return np.sqrt(np.nanmean((estimates - truth) ** 2, axis=0))
+
+
+@pytest.mark.parametrize(
+    "law", [laws.pareto(2), laws.frechet(0.3), laws.burr(1, -0.7), laws.student_t(2.5)]
+)
+def test_tail_index_covers_and_is_near_the_oracle(law):
+    x = law.sample((150, 1500), rng=1)
+    found = evtlib.tail_index(x)
+    assert covers(found, law.gamma) >= 0.9
+    oracle = rmse(
+        evtlib.hill(x, np.arange(10, 1500, 10)[: 60 if x.min() < 0 else None]).estimate, law.gamma
+    ).min()
+    assert rmse(found.estimate, law.gamma) < 1.5 * oracle
+
+
+@pytest.mark.parametrize(
+    "law", [laws.uniform(), laws.beta(3, 1.7), laws.gev(-0.4).affine(shift=-9)]
+)
+def test_endpoint_covers_and_beats_the_maximum(law):
+    x = law.sample((300, 1500), rng=2)
+    found, maximum = evtlib.endpoint(x), x.max(axis=1)
+    assert (found.estimate >= maximum).all()
+    assert covers(found, law.endpoint) >= 0.9
+    assert np.abs(found.estimate - law.endpoint).mean() < 0.8 * (law.endpoint - maximum).mean()
+
+
+def test_the_trend_model_recovers_a_burr_law_from_its_quantiles():
+    top = laws.burr(0.6, -1).quantile(np.arange(1, 200_000) / 200_000)
+    bins = Bins.of(top, 150_000)
+    ladder = Ladder(bins, np.array([len(bins.ends) - 1]))
+    assert SPEEDS[ladder.weights[0].argmax()] == 1
+    assert np.exp(-ladder.far[0, SPEEDS == 1]) == pytest.approx(0.6, rel=2e-3)
+
+
+@pytest.mark.parametrize("gamma", [-0.8, 0.3])
+def test_the_posterior_is_that_of_a_brute_force_grid(gamma):
+    top = np.sort(laws.gpd(gamma).sample(200, rng=3))[::-1]
+    shapes, scales = np.linspace(-2, 2, 400), np.geomspace(0.05, 8, 500)
+    excesses = (top[:40] - top[40])[:, None, None]
+    log_density = scipy.stats.genpareto.logpdf(excesses, shapes[:, None], scale=scales).sum(axis=0)
+    mass = np.exp(log_density - log_density.max()).sum(axis=1)
+    expected = np.interp([0.5, 0.025, 0.975], (mass.cumsum() - mass / 2) / mass.sum(), shapes)
+    assert_allclose(GpdTail(top, 40).gamma(0.95), expected, atol=0.02)
+
+
+def test_ties_are_spread_within_their_cells():
+    assert_allclose(
+        spread_ties(np.array([5.0, 3, 3, 2, 2, 2, 2])), [5, 3.25, 2.75, 2.375, 2.125, 1.875, 1.625]
+    )
+
+
+def test_the_papers_estimators_are_called_with_the_tuning_they_report():
+    x = laws.burr(1, -1).sample(3000, rng=4)
+    found = evtlib.second_order(x)
+    assert found.estimate == pytest.approx(evtlib.rho_spacings(x, found.k).estimate)
+    x = laws.uniform().sample(3000, rng=4)
+    found = evtlib.double_threshold_index(x)
+    plain = evtlib.double_threshold(x, found.u, found.v)
+    assert (plain.estimate, plain.count_v, plain.count_u) == (found.estimate, found.k, found.k / 4)
+
+
+def test_the_search_beats_the_named_members_in_asymptotic_mse():
+    rho = [-0.5, -1, -2]
+    found = evtlib.search_rho_family(rho, 5000, generations=15)
+    burr = [laws.burr(1, value) for value in rho]
+    for delta in (0, 1, 1.5):
+        named = least_amse(evtlib.rho_member("rho_spacings", delta=delta), burr, 5000)[1]
+        assert found.amse.prod() < named.prod()
+    with pytest.raises(ValueError, match="third_order"):
+        evtlib.search_rho_family(rho, 5000, lambda value: laws.student_t(-2 / value))

@@ -1,0 +1,106 @@
+import os
+import resource
+import signal
+import time
+
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+from evtlib.study import replay
+from tests.pipeline.workspace import CHECKOUT, STUDY
+
+WAITING = """
+import time
+from pathlib import Path
+
+def mean(x):
+    Path("started").touch()
+    while Path("hold").exists():
+        time.sleep(0.05)
+    return x.mean()
+"""
+COMMANDS = {
+    "evtlib": ("run", "study.yaml"),
+    "snakemake": ("-s", CHECKOUT / "Snakefile", "--cores", "2", "--configfile", "config.yaml"),
+}
+
+
+def start_and_hold(workspace, module):
+    workspace.write("mine.py", WAITING)
+    workspace.write("hold", "")
+    workspace.write("config.yaml", "studies: [study.yaml]")
+    workspace.study(estimators=[{"name": "mine.py:mean"}])
+    process = workspace.start(*COMMANDS[module], module=module, start_new_session=True)
+    while not (workspace.folder / "started").exists():
+        assert process.poll() is None, process.communicate()[0]
+        time.sleep(0.05)
+    return process
+
+
+@pytest.mark.parametrize("module", COMMANDS)
+def test_a_second_run_is_refused_and_a_killed_one_resumes(workspace, module):
+    process = start_and_hold(workspace, module)
+    try:
+        assert "another evtlib run" in workspace.call(*COMMANDS[module], module=module, fails=True)
+    finally:
+        os.killpg(process.pid, signal.SIGKILL)
+        (workspace.folder / "hold").unlink()
+        process.communicate()
+    workspace.call(*COMMANDS[module], module=module)
+    row = workspace.metrics().filter(measure="mean").row(0, named=True)
+    means = [replay(workspace.folder / "study.yaml", row["scenario"], i).mean() for i in range(12)]
+    assert row["value"] == pytest.approx(sum(means) / 12)
+
+
+def test_code_edited_during_a_run_is_not_stored_under_the_old_address(workspace):
+    process = start_and_hold(workspace, "evtlib")
+    workspace.write("mine.py", WAITING.replace("x.mean()", "x.max()"))
+    (workspace.folder / "hold").unlink()
+    assert "mine.py was edited during the run" in process.communicate()[0]
+    assert not workspace.artefacts("estimate")
+
+
+def test_damaged_artefacts(workspace):
+    workspace.run()
+    right = workspace.metrics()
+    (samples,), (estimates,), (measures,), (bundle,) = map(
+        workspace.artefacts, ("simulate", "estimate", "aggregate", "report")
+    )
+    content = bytearray(samples.read_bytes())
+    content[2000] ^= 1
+    samples.write_bytes(content)
+    estimates.write_bytes(estimates.read_bytes()[:-40])
+    pl.DataFrame({"value": [1.0]}).write_parquet(measures)
+    bundle.write_bytes(b"")
+
+    output = workspace.call("run", "study.yaml", fails=True)
+    assert f"{samples.name} is damaged" in output
+    assert "run the same command again" in output
+    assert workspace.run()["simulate"] == 1
+    assert_frame_equal(workspace.metrics(), right, check_exact=True)
+    assert len(list(measures.parent.glob("*.damaged"))) == 1
+
+
+def test_a_full_disk(workspace):
+    def limit_file_size():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (2**20, 2**20))
+
+    workspace.study(scenarios=[STUDY["scenarios"][0] | {"n": 50_000}])
+    output = workspace.call("run", "study.yaml", fails=True, preexec_fn=limit_file_size)
+    assert "the disk is full" in output
+    assert not list((workspace.folder / "results/_store").glob("simulate/*"))
+    assert not (workspace.folder / "reports").exists()
+
+
+def test_a_failing_function_names_its_sample(workspace):
+    scenario = "pareto(gamma=0.5, n=60)"
+    sample = replay(workspace.folder / "study.yaml", scenario, 7)
+    workspace.write(
+        "mine.py", f"def picky(x):\n    assert x[0] != {sample[0]}, 'not this'\n    return 1"
+    )
+    workspace.study(estimators=[{"name": "mine.py:picky"}])
+    output = workspace.call("run", "study.yaml", fails=True)
+    assert f"'mine.py:picky' failed in scenario '{scenario}', replication 7" in output
+    assert f"replay('study.yaml', '{scenario}', 7)" in output
+    assert "Traceback" not in output
