@@ -82,6 +82,16 @@ def endpoint_fraga_alves_neves(x: Data, k: ArrayLike | None = None) -> Estimate:
     return result(sample, top[:, :1] + np.maximum(mean_depth - depth[:, ks.values], 0), {"k": ks})
 
 
+def _fitted(
+    fitter: Callable[[Sample, Grid], TailFit], x: Data, k: ArrayLike | None, *, raw: bool = False
+) -> Estimate:
+    sample = Sample.of(x)
+    ks = sample.ranks(k)
+    fit = fitter(sample, ks)
+    values, fitted = fit.raw_endpoint() if raw else fit.endpoint(), {"gamma": fit.gamma}
+    return result(sample, values, {"k": ks}, {}, interval=fit.endpoint_limits, fitted=fitted)
+
+
 @estimator("endpoint")
 def endpoint_moment(x: Data, k: ArrayLike | None = None) -> Estimate:
     """X(k+1) - X(k+1) M_1 (1 - gamma_minus) / gamma (Dekkers, Einmahl and de Haan, 1989).
@@ -89,11 +99,7 @@ def endpoint_moment(x: Data, k: ArrayLike | None = None) -> Estimate:
     This is the raw formula. It can fall below the maximum, and where `.gamma` >= 0 it means
     nothing and has no interval.
     """
-    sample = Sample.of(x)
-    ks = sample.ranks(k)
-    fit = moment_fit(sample, ks)
-    values, fitted = fit.raw_endpoint(), {"gamma": fit.gamma}
-    return result(sample, values, {"k": ks}, {}, interval=fit.endpoint_limits, fitted=fitted)
+    return _fitted(moment_fit, x, k, raw=True)
 
 
 @estimator("endpoint")
@@ -109,14 +115,6 @@ def endpoint_moment_top_two(x: Data, k: ArrayLike | None = None) -> Estimate:
     gamma, second = positive + negative, sample.top(2)[:, 1:]
     values = second - second * sample.log_spacings(1) * (1 - negative) / gamma
     return result(sample, values, {"k": ks}, fitted={"gamma": gamma})
-
-
-def _fitted(fitter: Callable[[Sample, Grid], TailFit], x: Data, k: ArrayLike | None) -> Estimate:
-    sample = Sample.of(x)
-    ks = sample.ranks(k)
-    fit = fitter(sample, ks)
-    values, fitted = fit.endpoint(), {"gamma": fit.gamma}
-    return result(sample, values, {"k": ks}, {}, interval=fit.endpoint_limits, fitted=fitted)
 
 
 @estimator("endpoint")

@@ -30,21 +30,26 @@ def _normal_shape(p: float) -> float:
     return float(-scipy.special.ndtri(p) * _mills_ratio(p) - 1)
 
 
-def _rival(descending: Floats, power: PowerTail) -> str | None:
-    """A law with gamma = 0 whose log-spacings fit about as well as those of the power tail.
+def _against_rivals(descending: Floats, power: PowerTail) -> tuple[Kind, str]:
+    """Set the power tail's log-spacings against those of two laws with gamma = 0.
 
     With a free shift, those laws can mimic even a Pareto sample, so then they must fit better.
     """
     bins, k = power.bins, power.widest_k
     p, values = bins.middles / (power.n + 1), descending[bins.middles.astype(int)]
     shifts = descending[k] * -np.expm1(np.linspace(-5, 3, 33))
+    reason = "A power tail fits better than an exponential, log-normal or Weibull one."
+    doubt = ""
     for name, means in (("log-normal", _mills_ratio(p)), ("Weibull", -1 / np.log(p))):
-        if bins.log_likelihood(means, k) > power.widest_log_likelihood - LOG_LIKELIHOOD_MARGIN:
-            return name
-        shifted = [bins.log_likelihood(means * (1 - shift / values), k) for shift in shifts]
-        if max(shifted) > power.widest_log_likelihood + SHIFTED_MARGIN:
-            return f"shifted {name}"
-    return None
+        plain = bins.log_likelihood(means, k)
+        shifted = max(bins.log_likelihood(means * (1 - shift / values), k) for shift in shifts)
+        if plain > power.widest_log_likelihood - LOG_LIKELIHOOD_MARGIN:
+            return "undetermined", f"The tail looks heavy, but a {name} law fits about as well."
+        if shifted > power.widest_log_likelihood + SHIFTED_MARGIN:
+            return "undetermined", f"The tail looks heavy, but a shifted {name} law fits better."
+        if shifted > power.widest_log_likelihood - LOG_LIKELIHOOD_MARGIN:
+            doubt = doubt or f" A shifted {name} law is not ruled out."
+    return "heavy", reason + doubt
 
 
 def verdict(descending: Floats, general: GpdTail, power: PowerTail | None) -> tuple[Kind, str]:
@@ -66,6 +71,4 @@ def verdict(descending: Floats, general: GpdTail, power: PowerTail | None) -> tu
         return "undetermined", "The data do not rule out an exponential or a normal tail."
     if power is None:
         return "undetermined", "The tail looks heavy, but too few values are positive to fit it."
-    if rival := _rival(descending, power):
-        return "undetermined", f"The tail looks heavy, but a {rival} law fits it about as well."
-    return "heavy", "A power tail fits better than an exponential, log-normal or Weibull one."
+    return _against_rivals(descending, power)

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from evtlib.pipeline import catalogue
-from evtlib.pipeline.config import Source, sources_of, sources_of_config
+from evtlib.pipeline.config import HOME, IS_CHECKOUT, Source, sources_of, sources_of_config
 from evtlib.pipeline.plan import INDEX, PLAN_VARIABLE, PLANS, STAMPS, Plan
 from evtlib.pipeline.planner import index_task, tasks_by_name
 from evtlib.pipeline.publish import is_published, receipt
@@ -73,6 +73,10 @@ def prepare(sources: list[Source], *, dry_run: bool) -> Plan:
         path = PLANS / f"{fresh.stem}.plan"
         plan.save(path)
         os.environ[PLAN_VARIABLE] = str(path)
+        if IS_CHECKOUT:
+            # Jobs must run the code that was hashed, even if another copy is installed.
+            paths = [str(HOME), os.environ.get("PYTHONPATH")]
+            os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
     return plan
 
 

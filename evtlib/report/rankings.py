@@ -69,7 +69,7 @@ def standings_table(rankings: pl.DataFrame) -> Table:
     caption = (
         "Over all scenarios: the geometric mean of the loss relative to each scenario's best, how "
         "often the estimator cannot be told from the best, and the mean share of failures and of "
-        "covering intervals. ± is one Monte Carlo error."
+        "covering intervals, a missing one being a miss. ± is one Monte Carlo error."
     )
     return Table("standings", "Standings", caption, header, cells, records, labels=2)
 
@@ -100,11 +100,12 @@ def verdicts(rankings: pl.DataFrame, estimators: list[str]) -> list[str]:
         if row["estimator"] in estimators:
             own = [r for r in by_situation if r["estimator"] == row["estimator"]]
             wins = [r["situation"] for r in own if 2 * r["in_best_set"] > r["scenarios"]]
+            good = f"It is mostly among the best for: {'; '.join(wins)}."
+            good = good if wins else "In no situation is it mostly among the best."
             sentences.append(
                 f"{row['estimator']} is number {place} of {len(overall)}, with {_error(row)} times "
-                "the best loss. It is among the best, at most sample sizes, "
-                + (f"for {'; '.join(wins)}" if wins else "in no situation")
-                + f". It does worst for {own[-1]['situation']} ({_error(own[-1])})."
+                f"the best loss. {good} "
+                f"It does worst for {own[-1]['situation']} ({_error(own[-1])})."
             )
     return sentences
 

@@ -64,14 +64,17 @@ def best_set(losses: list[Floats]) -> list[bool]:
     """Subset selection (Gupta, 1965): it holds the truly best with probability at least 95 %.
 
     An estimator is left out if some other beats it in a paired one-sided t test, at a level
-    shared among its rivals by Bonferroni's rule.
+    shared among its rivals by Bonferroni's rule. A difference is trimmed to the rival's worst loss.
+    That only lowers its mean, and keeps one wild loss from hiding a defeat in its own variance.
     """
     level = MISTAKE_RATE / max(len(losses) - 1, 1)
     bound = -scipy.special.stdtrit(len(losses[0]) - 1, level)
-    return [
-        all((own - rival).mean() <= bound * _error(own - rival) for rival in losses)
-        for own in losses
-    ]
+
+    def is_beaten(own: Floats, rival: Floats) -> bool:
+        difference = np.minimum(own - rival, rival.max() or np.inf)
+        return bool(difference.mean() > bound * _error(difference))
+
+    return [not any(is_beaten(own, rival) for rival in losses) for own in losses]
 
 
 def _ratio(losses: Floats, reference: Floats) -> tuple[float, float]:

@@ -3,7 +3,8 @@
 import random
 import sys
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -37,12 +38,33 @@ def load_function(name: str, folder: Path) -> Callable[..., Any]:
     return found[function]
 
 
-@cache
+_folders: list[str] = []  # those that were put on the import path
+
+
+def _forget_helpers() -> None:
+    """Two studies may each have a helpers.py of their own, and a notebook may edit one."""
+    while _folders:
+        folder = _folders.pop()
+        for name, module in list(sys.modules.items()):
+            top = Path(folder, name.partition(".")[0])
+            file = Path(getattr(module, "__file__", None) or "")
+            if top.name != "evtlib" and (
+                file == top.with_suffix(".py") or file.is_relative_to(top)
+            ):
+                del sys.modules[name]
+        with suppress(ValueError):
+            sys.path.remove(folder)
+
+
+@lru_cache(maxsize=1)
 def _run_file(path: Path, source: bytes) -> ModuleType:
     # Cached bytecode misses an edit that keeps a file's size and second, so none is written.
     sys.dont_write_bytecode = True
+    _forget_helpers()
     if str(path.parent) not in sys.path:
-        sys.path.insert(0, str(path.parent))
+        # Last, so that a user's random.py or click.py does not hide a library's module.
+        _folders.append(str(path.parent))
+        sys.path.append(str(path.parent))
     module = ModuleType(f"evtlib_user_{len(sys.modules)}_{path.stem}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module

@@ -32,9 +32,8 @@ def main():
     for scenario, ratio, error in zip(ours["scenario"], ratios, relative, strict=True):
         print(f"{scenario:<42} RMSE ratio {ratio:.2f} ± {ratio * error:.2f}")
     mean = np.exp(np.log(ratios).mean())
-    print(
-        f"geometric mean {mean:.3f} ± {mean * np.linalg.norm(relative) / len(ratios):.3f}, aim <= 0.75"
-    )
+    error = mean * np.linalg.norm(relative) / len(ratios)
+    print(f"geometric mean {mean:.3f} ± {error:.3f}, aim <= 0.75")
     print(f"worst {ratios.max():.2f}, aim <= 1.3")
     print(
         f"fewest defined of 100: ours {ours['n_defined'].min()}, theirs {theirs['n_defined'].min()}"

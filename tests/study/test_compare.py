@@ -63,3 +63,8 @@ def test_the_best_set_keeps_the_truly_best():
     rng = np.random.default_rng(3)
     kept = [best_set(list(rng.exponential(size=(6, 100))))[0] for _ in range(600)]
     assert 0.95 - 3 * 0.009 <= np.mean(kept) < 1
+
+
+def test_one_wild_loss_does_not_hide_a_defeat():
+    good = np.random.default_rng(4).exponential(size=250)
+    assert best_set([good, np.r_[3 * good[1:], 1e4]]) == [True, False]

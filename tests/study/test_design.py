@@ -10,6 +10,7 @@ from evtlib.pipeline.config import HOME, sources_of
 from evtlib.study import values
 from evtlib.study.design import load_design
 from evtlib.study.plan import blocks, study_tasks
+from evtlib.study.usercode import load_function
 from tests.pipeline.workspace import STUDY
 
 HILL, PARETO = STUDY["estimators"][0], STUDY["scenarios"][0]
@@ -116,3 +117,12 @@ def test_shipped_studies_are_valid(path):
         design = load_design(type(path)(source.file), source.options)
         design.check_grids()
         assert all(design.claims(one) for one in design.scenarios) == bool(design.spec.claims)
+
+
+def test_two_studies_each_get_their_own_helpers(tmp_path):
+    for name in ("first", "second"):
+        folder = tmp_path / name
+        folder.mkdir()
+        (folder / "helpers.py").write_text(f"def {name}(x):\n    return {name!r}")
+        (folder / "mine.py").write_text(f"from helpers import {name}")
+        assert load_function(f"mine.py:{name}", folder)(None) == name

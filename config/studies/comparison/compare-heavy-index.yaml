@@ -23,7 +23,8 @@ scenarios:
 estimators:
   - {name: hill, k: &k {from: 5, to: "= n - 2", points: 24}}
   - {name: corrected_hill, k: *k}
-  - {name: mean_of_order_p, k: *k, p: [0.25, 0.5, 1]}
+  # The estimate is below 1/p, so an oracle with p near 1/gamma would just be told the answer.
+  - {name: mean_of_order_p, k: *k, p: ["= 0.1 / gamma", "= 0.25 / gamma"]}
   - {name: moment, k: *k}
   - {name: generalized_hill, k: *k}
   - {name: pickands, k: {from: 2, to: "= n // 4", points: 24}}
