@@ -70,7 +70,9 @@ def _draw_series(ax: Axes, series: Series, measure: str, look: dict[str, Any]) -
             "color": "black",
             "linestyle": "",
         }
-        ax.plot(x[loose.to_numpy()], value[loose.to_numpy()], label="tuning not determined", **ring)
+        at = loose.to_numpy()
+        height = np.clip(value[at], *ax.get_ylim())  # on the frame, if the value lies outside
+        ax.plot(x[at], height, label="tuning not determined", clip_on=False, **ring)
 
 
 def _frame(ax: Axes, series: list[Series], panel: Panel) -> bool:

@@ -1,7 +1,11 @@
 """The peer's self-tuning estimator, as a study can call it."""
 
+import logging
+
 import numpy as np
 import tailestim
+
+logging.disable(logging.WARNING)  # it reports every restart of its bootstrap
 
 
 def double_bootstrap_hill(x):
