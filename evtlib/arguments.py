@@ -1,6 +1,7 @@
 """Validation of numerical arguments, in one place."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -54,6 +55,15 @@ class Grid:
         """The entries at these ranks, from a path whose last axis runs over k = 1, 2, ..."""
         return path[..., self.values - 1]
 
+    def stretches(self, width: int) -> Iterator[tuple[slice, slice | Integers, "Grid"]]:
+        """Cut a path into stretches. For each: its part of the path, the places in this grid of
+        the ranks that fall in it, and those ranks counted from its start."""
+        order = np.argsort(self.values, kind="stable")
+        starts = range(0, self.last, width)
+        cuts = np.searchsorted(self.values[order], starts[1:], side="right")
+        for start, places in zip(starts, np.split(order, cuts), strict=True):
+            yield slice(start, start + width), places, Grid(self.values[places] - start, False)
+
 
 class WholePath(Grid):
     """The ranks 1, 2, ..., which are picked without a copy."""
@@ -64,6 +74,11 @@ class WholePath(Grid):
 
     def pick(self, path: NDArray[Any]) -> NDArray[Any]:
         return path[..., : self.last]
+
+    def stretches(self, width: int) -> Iterator[tuple[slice, slice | Integers, Grid]]:
+        for start in range(0, self.last, width):
+            part = slice(start, start + width)
+            yield part, part, WholePath(self.values[: min(width, self.last - start)], False)
 
 
 def grid(name: str, given: ArrayLike, *, above: float = -math.inf, below: float = math.inf) -> Grid:

@@ -4,6 +4,7 @@ Arrays here have one sample a row, and X(1) >= ... >= X(n). Paths over k are run
 non-negative terms, so they cost O(n) and lose no digits on narrow data.
 """
 
+from collections.abc import Sequence
 from math import comb
 
 import numpy as np
@@ -118,16 +119,23 @@ def excess_variance(mean: Floats) -> Floats:
     return path
 
 
-def extend_power_sums(sums: list[Floats], spacings: Floats, order: int) -> list[Floats]:
+def extend_power_sums(
+    sums: list[Floats], spacings: Floats, order: int, before: Sequence[Floats] = ()
+) -> list[Floats]:
     """Extend `sums` so that entry a sums weight[j] * excess[j, k]**a over j <= k, for every k.
 
     Start it with the running sum of the weights. Lowering the threshold adds one spacing to every
-    excess, so the binomial theorem gives each sum from the lower ones.
+    excess, so the binomial theorem gives each sum from the lower ones. `before` holds the sums of
+    the stretch of ranks that these spacings follow, if any.
     """
     for a in range(len(sums), order + 1):
         step = sums[0] * spacings
         for b in range(1, a):
             step[..., 1:] += comb(a, b) * sums[b][..., :-1]
+            if before:
+                step[..., 0] += comb(a, b) * before[b][..., -1]
             step *= spacings
+        if before:
+            step[..., 0] += before[a][..., -1]
         sums.append(np.cumsum(step, axis=-1, out=step))
     return sums

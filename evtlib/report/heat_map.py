@@ -2,7 +2,6 @@
 
 import numpy as np
 import polars as pl
-import seaborn as sns
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
@@ -20,6 +19,8 @@ def _annotation(value: float, tied: bool) -> str:
 
 
 def heat_maps(rankings: pl.DataFrame) -> list[Picture]:
+    import seaborn as sns  # slow, as in style.theme
+
     estimators, errors = estimator_order(rankings), rankings.filter(measure="relative_error")
     cells = errors.rows_by_key(["scenario", "estimator"], named=True, unique=True)
     scenarios = errors["scenario"].unique(maintain_order=True).to_list()

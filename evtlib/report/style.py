@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
-import seaborn as sns
 from matplotlib import ticker
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -24,6 +23,8 @@ MARKERS = "os^DvPX<>*h"
 
 @contextmanager
 def theme() -> Iterator[None]:
+    import seaborn as sns  # takes two seconds, which a report without figures need not wait
+
     settings: Any = sns.axes_style("whitegrid") | sns.plotting_context("notebook", font_scale=0.85)
     settings |= {
         "text.parse_math": False,  # a $ in a user's label is a dollar sign

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 import evtlib
 from evtlib import RhoMember, rho_member
 from evtlib import distributions as laws
+from evtlib.estimators.rho import family
 from evtlib.estimators.rho.kernels import ExcessStatistic, RunningSums, covariance
 
 RHO = -np.geomspace(0.01, 50, 15)
@@ -49,6 +50,23 @@ def test_any_valid_delta_inverts(delta, rho):
 def test_a_phi_without_inverse_is_refused(delta):
     with pytest.raises(ValueError, match="not strictly monotone"):
         evtlib.rho_spacings(np.arange(1, 50), 20, delta)
+
+
+@pytest.mark.parametrize("k", [None, [150, 7, 8, 7, 90]])
+def test_cutting_the_path_into_stretches_changes_nothing(k, monkeypatch):
+    orders = np.array([1, 1.5, 1.5, 2, 2, 3, 1, 2])
+    fractional = RhoMember.excesses((1,) * 8, orders, 1 / orders)
+    members = [fractional, *(rho_member(name, **tuning) for name, tuning in MEMBERS)]
+    x = laws.burr(1, -1).sample((2, 200), rng=1)
+
+    def results():
+        found = [member(x, k) for member in members]
+        return [(one.estimate, *one.confidence_interval()) for one in found]
+
+    whole = results()
+    monkeypatch.setattr(family, "TILE", 1)
+    monkeypatch.setattr(family, "SHORTEST_STRETCH", 7)
+    assert_allclose(results(), whole, rtol=1e-9)
 
 
 def test_invalid_parameters_are_refused():
@@ -120,7 +138,8 @@ def test_asymptotic_variance_is_the_simulated_one(name, tuning):
     """
     member, k = rho_member(name, **tuning), 4000
     sample = evtlib.Sample(laws.limit_extremes(1).sample((500, k + 1), rng=13))
-    sums = RunningSums(sample.log_spacings(k), sample.ranks(k))
+    sums = RunningSums(sample.log_spacings(k))
+    sums.move_to(slice(0, k), sample.ranks(k))
     noise = {s: s.log_path(sums)[:, 0] for s in set(member.statistics)}
     logs = {s: 1e-4 * s.drift(np.array(-1.0)) + 1e-7 * path for s, path in noise.items()}
     theory = member.asymptotics(k, gamma=1, rho=-1, beta=-1, A=1e3, B=0)

@@ -28,6 +28,7 @@ class Workspace:
     def __init__(self, folder, **study):
         self.folder = folder
         self.environment = {**os.environ, "EVTLIB_PLAN": "left over from another run"}
+        self.environment.pop("PYTHONDONTWRITEBYTECODE", None)  # or every job compiles evtlib anew
         folder.mkdir(exist_ok=True)
         self.study(**study)
 

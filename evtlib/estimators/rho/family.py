@@ -1,6 +1,6 @@
 """The general construction: eight statistics, psi, phi and its inverse."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evtlib.arguments import Floats, Grid, finite_array, grid, number
+from evtlib.arguments import Floats, Grid, Integers, finite_array, grid, number
 from evtlib.estimators.rho.inverse import ExplicitInverse, TabulatedInverse, invert, is_bijection
 from evtlib.estimators.rho.kernels import (
     ExcessStatistic,
@@ -22,7 +22,8 @@ from evtlib.sample import Data, Sample
 
 LARGEST_TAU = 30  # keeps k**tau finite
 LARGEST_ORDER = 20
-TILE = 2**13  # estimates computed at once, to stay in the processor's cache
+TILE = 2**14  # values handled at once, to stay in the processor's cache
+SHORTEST_STRETCH = 512  # on a large batch, shorter ones cost more in calls than they save
 
 
 @dataclass(frozen=True)
@@ -182,20 +183,22 @@ class RhoMember:
             first, second = (logs[s] for s in self.statistics[2 * pair : 2 * pair + 2])
             difference = first - second
             if power != 0:
-                # psi is free of scale, so a common reference keeps the powers near 1.
-                level = np.exp(power * (second - logs[self.statistics[1]]))
-                difference = level * np.expm1(power * difference) / power
+                difference *= power
+                np.expm1(difference, out=difference)
+                difference /= power
+                if pair > 0:
+                    # psi is free of scale, so a common reference keeps the powers near 1.
+                    difference *= np.exp(power * (second - logs[self.statistics[1]]))
             differences.append(difference)
         return self._inverse(self._psi(differences))
 
-    def _variance(self, rho: Floats, logs: dict[Statistic, Floats], k: Grid) -> Floats:
+    def _variance(self, rho: Floats, logs: dict[Statistic, Floats], k: Integers) -> Floats:
         """The asymptotic variance at the estimate, with A/gamma read off the second pair."""
-        size = (logs[self.statistics[2]] - logs[self.statistics[3]]) / self._drift_differences(rho)[
-            1
-        ]
+        third, fourth = (logs[statistic] for statistic in self.statistics[2:4])
+        size = (third - fourth) / self._drift_differences(rho)[1]
         gradient = self._gradient(rho)
         noise = (np.tensordot(self._covariance, gradient, axes=1) * gradient).sum(axis=0)
-        return noise / (k.values * size**2)
+        return noise / (k * size**2)
 
 
 def _sized(name: str, values: Floats, size: int) -> Floats:
@@ -204,27 +207,39 @@ def _sized(name: str, values: Floats, size: int) -> Floats:
     return values
 
 
+def _statistics_by_stretch(
+    spacings: Floats, k: Grid, members: Sequence[RhoMember]
+) -> Iterator[tuple[slice | Integers, dict[Statistic, Floats]]]:
+    """Places in k, and the statistics' logarithms there. A shared statistic is computed once."""
+    sums = RunningSums(spacings)
+    statistics = {statistic for member in members for statistic in member._used}
+    for part, places, ranks in k.stretches(max(SHORTEST_STRETCH, TILE // len(spacings))):
+        sums.move_to(part, ranks)
+        logs = {statistic: statistic.log_path(sums) for statistic in statistics}
+        if ranks.values.size:
+            yield places, logs
+
+
 def estimate_members(
     sample: Sample, k: Grid, members: Sequence[RhoMember], axis: dict[str, Grid]
 ) -> Estimate:
-    """The estimates of several members, along `axis`. A shared statistic is computed once."""
+    """The estimates of several members, along `axis`."""
+    spacings = sample.log_spacings(k.last)
+    rho = np.empty((sample.rows, len(k.values), len(members)))
     with np.errstate(all="ignore"):
-        sums = RunningSums(sample.log_spacings(k.last), k)
-        statistics = {statistic for member in members for statistic in member._used}
-        logs = {statistic: statistic.log_path(sums) for statistic in statistics}
-        rho = np.empty((sample.rows, len(k.values), len(members)))
-        width = max(1, TILE // sample.rows)
-        for start in range(0, len(k.values), width):
-            tile = {statistic: path[:, start : start + width] for statistic, path in logs.items()}
+        for places, logs in _statistics_by_stretch(spacings, k, members):
             for i, member in enumerate(members):
-                rho[:, start : start + width, i] = member._estimate(tile)
-    interval = partial(_limits, rho, members, logs, k)
+                rho[:, places, i] = member._estimate(logs)
+    interval = partial(_limits, rho, members, spacings, k)
     return result(sample, rho, {"k": k}, axis, interval=interval, undefined=0.0)
 
 
 def _limits(
-    rho: Floats, members: Sequence[RhoMember], logs: dict[Statistic, Floats], k: Grid, level: float
+    rho: Floats, members: Sequence[RhoMember], spacings: Floats, k: Grid, level: float
 ) -> Limits:
-    variances = [member._variance(rho[..., i], logs, k) for i, member in enumerate(members)]
-    low, high = normal_limits(rho, np.stack(variances, axis=-1), level)
+    variance = np.empty_like(rho)
+    for places, logs in _statistics_by_stretch(spacings, k, members):
+        for i, member in enumerate(members):
+            variance[:, places, i] = member._variance(rho[:, places, i], logs, k.values[places])
+    low, high = normal_limits(rho, variance, level)
     return low, np.minimum(high, 0)

@@ -15,45 +15,57 @@ import numpy as np
 import scipy
 
 from evtlib.arguments import Floats, Grid
-from evtlib.sample import counts, extend_power_sums
+from evtlib.sample import extend_power_sums
 
 SERIES_BELOW = 0.01
 SERIES_TERMS = 14
 
 
 class RunningSums:
-    """The sums behind the statistics of one sample, at ranks k. What they share is kept."""
+    """The sums behind the statistics, one stretch of ranks after another.
 
-    def __init__(self, spacings: Floats, k: Grid) -> None:
-        self.spacings, self.k, self.j = spacings, k, counts(spacings)
-        self._by_tau: dict[float, list[Floats]] = {1: [self.j]}
+    Ask for the same means in every stretch, since each sum carries on from the one before.
+    """
+
+    def __init__(self, spacings: Floats) -> None:
+        self.all_spacings = spacings
+        self._spacing_totals: dict[float, Floats] = {}
+        self._power_sums: dict[float, list[Floats]] = {}
+
+    def move_to(self, part: slice, k: Grid) -> None:
+        """Go on to this part of the spacings, with ranks k counted from its start."""
+        self.spacings, self.k = self.all_spacings[:, part], k
+        self._ranks = np.arange(part.start + 1.0, part.start + self.spacings.shape[1] + 2)
+        self.j = self._ranks[:-1]
+        self._before, self._power_sums = self._power_sums, {1: [self.j]}
 
     def spacing_mean(self, tau: float) -> Floats:
         """The mean of u**(tau - 1) Z_j, at u = j/(k+1)."""
-        powers = np.arange(1.0, len(self.j) + 2)
-        powers **= tau - 1
+        powers = self._ranks ** (tau - 1)
         sums = self.spacings * self.j
         sums *= powers[:-1]
+        sums[:, 0] += self._spacing_totals.get(tau, 0)
         np.cumsum(sums, axis=1, out=sums)
-        sums /= powers[1:]
-        sums /= self.j
-        return self.k.pick(sums)
+        self._spacing_totals[tau] = sums[:, -1].copy()
+        return self.k.pick(sums) / self.k.pick(powers[1:] * self.j)
 
     def excess_mean(self, tau: float, order: float) -> Floats:
         """The mean of u**(tau - 1) log(X(j)/X(k+1))**order."""
+        k = self.k.pick(self.j)
         if order == int(order):
-            if tau not in self._by_tau:
-                self._by_tau[tau] = [np.cumsum(self.j ** (tau - 1))]
-            paths = extend_power_sums(self._by_tau[tau], self.spacings, int(order))
+            before = self._before.get(tau, [])
+            if tau not in self._power_sums:
+                weights = self.j ** (tau - 1)
+                weights[0] += before[0][-1] if before else 0
+                self._power_sums[tau] = [np.cumsum(weights)]
+            paths = extend_power_sums(self._power_sums[tau], self.spacings, int(order), before)
             sums = self.k.pick(paths[int(order)])
         else:
-            weights = self.j ** (tau - 1)
-            columns = [
-                self.spacings[:, last::-1].cumsum(axis=1) ** order @ weights[last::-1]
-                for last in self.k.values - 1
-            ]
-            sums = np.stack(columns, axis=1)
-        k = self.k.pick(self.j)
+            weights = np.arange(1, self.j[-1] + 1) ** (tau - 1)
+            sums = np.empty((len(self.spacings), len(k)))
+            for i, last in enumerate(k.astype(int) - 1):
+                excesses = self.all_spacings[:, last::-1].cumsum(axis=1)
+                sums[:, i] = excesses**order @ weights[last::-1]
         return sums / (k if tau == 1 else k * (k + 1) ** (tau - 1))
 
 
