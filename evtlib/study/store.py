@@ -6,6 +6,7 @@ import sys
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -78,7 +79,9 @@ class Writer:
 
     def write_files(self, files: Mapping[str, bytes]) -> None:
         """A bundle of files to publish, each by its path below the working directory."""
-        self.write(pa.table({"path": list(files), "content": list(files.values())}))
+        paths = _bytes_to_arrow([path.encode() for path in files], pa.string())
+        contents = _bytes_to_arrow(list(files.values()), pa.binary())
+        self.write(pa.table({"path": paths, "content": contents}))
 
     def close(self, metadata: dict[str, str]) -> None:
         assert self._parquet is not None
@@ -101,6 +104,12 @@ def _to_arrow(values: NDArray[Any]) -> pa.Array:
     kind = pa.from_numpy_dtype(flat.dtype)
     array = pa.Array.from_buffers(kind, len(flat), [None, pa.py_buffer(data)])
     return array if values.ndim == 1 else pa.FixedSizeListArray.from_arrays(array, values.shape[1])
+
+
+def _bytes_to_arrow(values: list[bytes], kind: pa.DataType) -> pa.Array:
+    offsets = np.array([0, *accumulate(map(len, values))], dtype=np.int32)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(values))]
+    return pa.Array.from_buffers(kind, len(values), buffers)
 
 
 def _to_numpy(column: pa.ChunkedArray) -> NDArray[Any]:

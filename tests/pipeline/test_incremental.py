@@ -10,7 +10,7 @@ from polars.testing import assert_frame_equal
 
 import evtlib
 from evtlib.study import replay
-from tests.pipeline.workspace import CHECKOUT, STUDY, TAIL, Workspace
+from tests.pipeline.workspace import CHECKOUT, STUDY, TAIL
 
 HILL, PARETO = STUDY["estimators"][0], STUDY["scenarios"][0]
 ONE_ESTIMATE = {"estimate": 1, "aggregate": 1, **TAIL}
@@ -59,14 +59,14 @@ def test_changed_settings_and_switching_back(workspace):
     assert_frame_equal(workspace.metrics(), first)
 
 
-def test_raised_replications_equal_a_cold_run_in_other_blocks(workspace, tmp_path):
+def test_raised_replications_equal_a_cold_run_in_other_blocks(workspace, compute):
     workspace.study(replications=12, block_size=8)
     workspace.run()
     workspace.study(replications=20, block_size=8)
     assert workspace.run() == {"simulate": 2, "estimate": 2, "aggregate": 1, **TAIL}
-    cold = Workspace(tmp_path / "cold", replications=20)
-    cold.run()
-    assert_frame_equal(workspace.metrics(), cold.metrics(), check_exact=True)
+    raised = workspace.metrics()
+    shutil.rmtree(workspace.folder / "results")
+    assert_frame_equal(raised, compute(replications=20), check_exact=True)
 
 
 def test_changed_code(workspace, tmp_path):
