@@ -29,8 +29,9 @@ def sample_warnings(values: Floats, descending: Floats, k: int) -> Iterator[str]
         )
     if distinct < TIED_SHARE * (k + 1):
         yield (
-            f"There are heavy ties: the {k + 1:,} most extreme values take only {distinct:,} "
-            "distinct values. They were treated as rounded, and spread over their rounding cells."
+            f"There are heavy ties: of the {k + 1:,} most extreme values, only {distinct:,} "
+            f"{'is' if distinct == 1 else 'are'} distinct. They were treated as rounded, and "
+            "spread over their rounding cells."
         )
     sizes = np.unique(descending[: max(k + 1, 1000)], return_counts=True)[1][::-1]
     if sizes[0] >= 5 and sizes[0] > 3 * sizes[1:4].max(initial=0):

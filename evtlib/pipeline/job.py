@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import signal
 import sys
 import traceback
 from pathlib import Path
@@ -43,6 +44,8 @@ def main(address: str, log: str) -> None:
     os.environ["MPLBACKEND"] = "agg"
     try:
         run(address)
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)
     except Exception as error:
         message = explain(error)
         print(f"evtlib: {message}", file=sys.stderr)

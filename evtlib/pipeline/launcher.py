@@ -1,6 +1,7 @@
 """`evtlib run`: Snakemake in this process, with a short account of what it does."""
 
 import logging
+import sys
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -30,6 +31,7 @@ class _Account(logging.Filter):
         self.jobs: Counter[str] = Counter()
         self.logs: dict[int, list[Path]] = {}  # of each failed job's last attempt, ours first
         self.tenths = 0
+        self.interrupted = False
 
     def say(self, text: str) -> None:
         self.progress.console.print(text, markup=False, highlight=False, soft_wrap=True)
@@ -51,10 +53,15 @@ class _Account(logging.Filter):
         elif event == "job_error":
             self.logs[record.jobid] = [Path(log.split(" (")[0]) for log in record.log]
             return False
+        elif "on user request" in record.getMessage():
+            self.interrupted = True
         return record.levelno >= logging.WARNING and not _is_noise(record.getMessage())
 
-    def point_to_logs(self) -> None:
+    def explain_failure(self) -> None:
         """A local job has printed its own message; one on a cluster could only log it."""
+        if self.interrupted:
+            self.say("Stopped. The same command resumes the run.")
+            return
         for ours, *others in self.logs.values():
             if self.remote and ours.is_file() and DETAILS in (text := ours.read_text()):
                 self.say(f"evtlib: {text.split(DETAILS)[0]}")
@@ -105,11 +112,13 @@ def run(
             snakemake.cli.main([*arguments, *flags])
         except SystemExit as end:
             if end.code:
-                account.point_to_logs()
+                account.explain_failure()
                 return False
     if not flags:
         verb = "Would run" if dry_run else "Ran"
         print(f"{verb}: {account.tally()}." if account.tally() else "Nothing to be done.")
     if not dry_run and Path(plan.stamp).exists():
-        print(f"Report: {Path('reports/index.html').resolve()}")
+        # With flags such as --dag, standard output is Snakemake's and may be piped on.
+        stream = sys.stderr if flags else sys.stdout
+        print(f"Report: {Path('reports/index.html').resolve()}", file=stream)
     return True

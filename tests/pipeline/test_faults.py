@@ -31,7 +31,13 @@ def start_and_hold(workspace, module):
     workspace.write("hold", "")
     workspace.write("config.yaml", "studies: [study.yaml]")
     workspace.study(estimators=[{"name": "mine.py:mean"}])
-    process = workspace.start(*COMMANDS[module], module=module, start_new_session=True)
+    process = workspace.start(
+        *COMMANDS[module],
+        module=module,
+        start_new_session=True,
+        # A shell's background jobs ignore Ctrl-C, and so would their children.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     while not (workspace.folder / "started").exists():
         assert process.poll() is None, process.communicate()[0]
         time.sleep(0.05)
@@ -51,6 +57,15 @@ def test_a_second_run_is_refused_and_a_killed_one_resumes(workspace, module):
     row = workspace.metrics().filter(measure="mean").row(0, named=True)
     means = [replay(workspace.folder / "study.yaml", row["scenario"], i).mean() for i in range(12)]
     assert row["value"] == pytest.approx(sum(means) / 12)
+
+
+def test_an_interrupt_is_not_reported_as_a_failure(workspace):
+    process = start_and_hold(workspace, "evtlib")
+    os.killpg(process.pid, signal.SIGINT)
+    output = process.communicate()[0]
+    assert process.returncode != 0
+    assert "The same command resumes" in output
+    assert "Traceback" not in output
 
 
 def test_code_edited_during_a_run_is_not_stored_under_the_old_address(workspace):
