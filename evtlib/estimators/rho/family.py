@@ -208,11 +208,10 @@ def _sized(name: str, values: Floats, size: int) -> Floats:
 
 
 def _statistics_by_stretch(
-    spacings: Floats, k: Grid, members: Sequence[RhoMember]
+    spacings: Floats, k: Grid, statistics: set[Statistic]
 ) -> Iterator[tuple[slice | Integers, dict[Statistic, Floats]]]:
-    """Places in k, and the statistics' logarithms there. A shared statistic is computed once."""
+    """Places in k, and the statistics' logarithms there."""
     sums = RunningSums(spacings)
-    statistics = {statistic for member in members for statistic in member._used}
     for part, places, ranks in k.stretches(max(SHORTEST_STRETCH, TILE // len(spacings))):
         sums.move_to(part, ranks)
         logs = {statistic: statistic.log_path(sums) for statistic in statistics}
@@ -223,11 +222,12 @@ def _statistics_by_stretch(
 def estimate_members(
     sample: Sample, k: Grid, members: Sequence[RhoMember], axis: dict[str, Grid]
 ) -> Estimate:
-    """The estimates of several members, along `axis`."""
+    """The estimates of several members, along `axis`. A shared statistic is computed once."""
+    statistics = {statistic for member in members for statistic in member._used}
     spacings = sample.log_spacings(k.last)
     rho = np.empty((sample.rows, len(k.values), len(members)))
     with np.errstate(all="ignore"):
-        for places, logs in _statistics_by_stretch(spacings, k, members):
+        for places, logs in _statistics_by_stretch(spacings, k, statistics):
             for i, member in enumerate(members):
                 rho[:, places, i] = member._estimate(logs)
     interval = partial(_limits, rho, members, spacings, k)
@@ -238,7 +238,8 @@ def _limits(
     rho: Floats, members: Sequence[RhoMember], spacings: Floats, k: Grid, level: float
 ) -> Limits:
     variance = np.empty_like(rho)
-    for places, logs in _statistics_by_stretch(spacings, k, members):
+    second_pairs = {statistic for member in members for statistic in member.statistics[2:4]}
+    for places, logs in _statistics_by_stretch(spacings, k, second_pairs):
         for i, member in enumerate(members):
             variance[:, places, i] = member._variance(rho[:, places, i], logs, k.values[places])
     low, high = normal_limits(rho, variance, level)
